@@ -29,39 +29,39 @@ suites:
     provenance: academic
     licence: MIT
     source: https://github.com/wooorm/udhr
-    scorer: {type: exact}
+    scorer: { type: exact }
   - id: product-messages
     command: [node, ../../datasets/language-id/build.mjs, product-messages]
     axis: product-messages
     provenance: build-in-public
     licence: Apache-2.0 AND MIT
     source: https://github.com/RaspberryPiFoundation/blockly # with Uppy and Video.js: see the dataset card
-    scorer: {type: exact}
+    scorer: { type: exact }
   - id: very-short
     command: [node, ../../datasets/language-id/build.mjs, very-short]
     axis: very-short
     provenance: build-in-public
     licence: Apache-2.0 AND MIT
     source: https://github.com/RaspberryPiFoundation/blockly
-    scorer: {type: exact}
+    scorer: { type: exact }
   - id: close-languages
     command: [node, ../../datasets/language-id/build.mjs, close-languages]
     axis: close-languages
     provenance: build-in-public
     licence: Apache-2.0 AND MIT
     source: https://github.com/RaspberryPiFoundation/blockly
-    scorer: {type: exact}
+    scorer: { type: exact }
   - id: noisy
     command: [node, ../../datasets/language-id/build.mjs, noisy]
     axis: noisy
     provenance: synthesized
     licence: Apache-2.0 AND MIT
     source: https://github.com/RaspberryPiFoundation/blockly
-    scorer: {type: exact}
+    scorer: { type: exact }
 
 systems:
   - id: eld-large
-    adapter: {type: module, path: detectors/eld.mjs, settings: {size: large}}
+    adapter: { type: module, path: detectors/eld.mjs, settings: { size: large } }
     deterministic: true
     hardware: shared-vm-2-cores
     snapshot:
@@ -72,7 +72,7 @@ systems:
       licence: Apache-2.0
       released: "2026-08-13"
   - id: eld-extrasmall
-    adapter: {type: module, path: detectors/eld.mjs, settings: {size: extrasmall}}
+    adapter: { type: module, path: detectors/eld.mjs, settings: { size: extrasmall } }
     deterministic: true
     hardware: shared-vm-2-cores
     snapshot:
@@ -83,7 +83,7 @@ systems:
       licence: Apache-2.0
       released: "2026-08-13"
   - id: fasttext-lid176
-    adapter: {type: module, path: detectors/fasttext.mjs}
+    adapter: { type: module, path: detectors/fasttext.mjs }
     deterministic: true
     hardware: shared-vm-2-cores
     snapshot:
@@ -94,7 +94,7 @@ systems:
       licence: MIT AND CC-BY-SA-3.0
       released: "2023-08-02"
   - id: tinyld-normal
-    adapter: {type: module, path: detectors/tinyld.mjs, settings: {profile: normal}}
+    adapter: { type: module, path: detectors/tinyld.mjs, settings: { profile: normal } }
     deterministic: true
     hardware: shared-vm-2-cores
     snapshot:
@@ -105,7 +105,7 @@ systems:
       licence: MIT
       released: "2023-05-17"
   - id: tinyld-heavy
-    adapter: {type: module, path: detectors/tinyld.mjs, settings: {profile: heavy}}
+    adapter: { type: module, path: detectors/tinyld.mjs, settings: { profile: heavy } }
     deterministic: true
     hardware: shared-vm-2-cores
     snapshot:
@@ -116,7 +116,7 @@ systems:
       licence: MIT
       released: "2023-05-17"
   - id: cld3
-    adapter: {type: module, path: detectors/cld3.mjs, settings: {min_bytes: 0}}
+    adapter: { type: module, path: detectors/cld3.mjs, settings: { min_bytes: 0 } }
     deterministic: true
     hardware: shared-vm-2-cores
     snapshot:
@@ -127,7 +127,7 @@ systems:
       licence: MIT AND Apache-2.0
       released: "2023-12-31"
   - id: lande
-    adapter: {type: module, path: detectors/lande.mjs}
+    adapter: { type: module, path: detectors/lande.mjs }
     deterministic: true
     hardware: shared-vm-2-cores
     snapshot:
@@ -138,7 +138,7 @@ systems:
       licence: MIT
       released: "2023-01-20"
   - id: franc
-    adapter: {type: module, path: detectors/franc.mjs, settings: {min_length: 1}}
+    adapter: { type: module, path: detectors/franc.mjs, settings: { min_length: 1 } }
     deterministic: true
     hardware: shared-vm-2-cores
     snapshot:
@@ -148,3 +148,13 @@ systems:
       repository: https://github.com/wooorm/franc
       licence: MIT
       released: "2024-01-11"
+
+hardware:
+  - id: shared-vm-2-cores
+    name: Shared virtual machine, 2 AMD EPYC cores
+    usd_per_hour: 0.024
+    watts: 20
+    source: "Assumed, not measured: 2 of the 64 cores of a $20,000, 640 W server, written off over three years."
+
+# One trial at a time, so that no detector waits for a core; the warm-up keeps loading out of the timings.
+run: { concurrency: 1, retries: 1, timeout_s: 60, warmup: 20 }

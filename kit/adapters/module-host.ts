@@ -1,0 +1,48 @@
+/** The process in which a `module` adapter's function runs. Replies go to descriptor 3, so that it may log freely. */
+import { Socket } from "node:net";
+import { pathToFileURL } from "node:url";
+import { messageOf } from "../core/error.ts";
+import { splitLines } from "../core/lines.ts";
+
+const replies = new Socket({ fd: 3, readable: false });
+
+async function load({ file, name, settings }: { file: string; name: string; settings: unknown }) {
+  if (/\.[cm]?tsx?$/.test(file)) (await import("tsx/esm/api")).register({ tsconfig: false });
+  if (/\.c?tsx?$/.test(file)) (await import("tsx/cjs/api")).register();
+  const started = performance.now();
+  const imported = await import(pathToFileURL(file).href);
+  // A module that was compiled to CommonJS has its exports one level down.
+  const exports = typeof imported.default === "object" ? { ...imported, ...imported.default } : imported;
+  if (typeof exports[name] !== "function") throw new Error(`it exports no function as "${name}". Export one.`);
+  await exports.setup?.(settings);
+  return { call: exports[name], settings, load_ms: performance.now() - started };
+}
+
+async function answer({ call, settings, load_ms }: Awaited<ReturnType<typeof load>>, request: object): Promise<string> {
+  const started = performance.now();
+  try {
+    const result = await call({ ...request, settings });
+    const latency_ms = performance.now() - started;
+    const measured = { latency_ms, load_ms, peak_memory_mb: process.resourceUsage().maxRSS / 1024 };
+    return JSON.stringify({ reply: typeof result === "object" && result ? result : { output: result }, measured });
+  } catch (error) {
+    return JSON.stringify({ reply: { error: messageOf(error) || "the function threw" } });
+  }
+}
+
+let loaded: Awaited<ReturnType<typeof load>> | undefined;
+// The kit may be gone while a call is still waiting for something.
+process.stdin.on("end", () => process.exit());
+for await (const { bytes } of splitLines(process.stdin)) {
+  const message = JSON.parse(bytes.toString());
+  if (loaded) {
+    answer(loaded, message.request).then((line) => replies.write(`${line}\n`));
+    continue;
+  }
+  try {
+    loaded = await load(message);
+    replies.write("{}\n");
+  } catch (error) {
+    replies.write(`${JSON.stringify({ error: messageOf(error) })}\n`);
+  }
+}

@@ -1,0 +1,71 @@
+import { createHash } from "node:crypto";
+import { type RecordedRow, recordedRow } from "../../spec/reply.ts";
+import type { Effects } from "../core/effects.ts";
+import { canonical, isRecord } from "../core/hash.ts";
+import { shown } from "../core/paths.ts";
+import { check, describe, Faults } from "../core/problems.ts";
+import { Spool } from "../core/spool.ts";
+import { quote } from "../core/text.ts";
+import { fieldPicker } from "../tasks/fields.ts";
+import { readRows } from "../tasks/rows.ts";
+
+export const RECORDED_KEYS = recordedRow.keyof().options;
+
+/** The rows of one system: by seed (null for any), then by task, their place in the spool. */
+type Index = Map<number | null, Map<string, number>>;
+
+/** A file of recorded outputs, indexed by system (null for any). */
+export interface Recording {
+  systems: Map<string | null, Index>;
+  rows: Spool<RecordedRow>;
+}
+
+function entryOf<Key, Value>(map: Map<Key, Value>, key: Key, make: () => Value): Value {
+  if (!map.has(key)) map.set(key, make());
+  return map.get(key)!;
+}
+
+export async function readRecording(
+  path: string,
+  fields: Record<string, string | undefined> | undefined,
+  effects: Effects,
+): Promise<Recording> {
+  const faults = new Faults();
+  const recording: Recording = { systems: new Map(), rows: new Spool() };
+  const shape = { keys: RECORDED_KEYS, text: ["task_id", "system", "output"] };
+  const pick = fieldPicker(shape, fields, (text) => effects.warn?.(`${shown(path)}: ${text}`));
+  for await (const { value, place } of readRows(path, shown(path), faults)) {
+    const picked = isRecord(value) ? pick(value) : value;
+    if (isRecord(picked) && typeof picked.score === "boolean") picked.score = Number(picked.score);
+    const { value: row, problems } = check(recordedRow, picked);
+    for (const problem of problems ?? []) faults.add(place, describe(problem));
+    if (!row) continue;
+    const index = entryOf(recording.systems, row.system ?? null, (): Index => new Map());
+    const tasks = entryOf(index, row.seed ?? null, () => new Map<string, number>());
+    if (tasks.has(row.task_id)) {
+      faults.add(place, `a second row for the task ${quote(row.task_id)}. Tell them apart by "seed" or "system".`);
+    } else tasks.set(row.task_id, recording.rows.add(row));
+  }
+  faults.throwIfAny();
+  return recording;
+}
+
+/** The row for a trial. One that names the system or the seed wins over one that does not. */
+export function findRow({ systems, rows }: Recording, system: string, task: string, seed: number): RecordedRow | null {
+  for (const index of [systems.get(system), systems.get(null)]) {
+    const at = index?.get(seed)?.get(task) ?? index?.get(null)?.get(task);
+    if (at !== undefined) return rows.get(at);
+  }
+  return null;
+}
+
+/** Hashes a system's rows, whatever their order in the file. */
+export function hashRows({ systems, rows }: Recording, system: string): string {
+  const hash = createHash("sha256");
+  for (const index of [systems.get(system), systems.get(null)]) {
+    for (const [, tasks] of [...(index ?? [])].sort(([a], [b]) => (a ?? -Infinity) - (b ?? -Infinity))) {
+      for (const task of [...tasks.keys()].sort()) hash.update(`${canonical(rows.get(tasks.get(task)!))}\n`);
+    }
+  }
+  return hash.digest("hex");
+}

@@ -1,0 +1,20 @@
+import type { Command } from "commander";
+import { action, type CodeFlags, NO_CODE, subcommand } from "../define.ts";
+
+export function lock(program: Command): void {
+  subcommand(
+    program,
+    "lock <issue>",
+    "write issue.lock.json, which pins all that can change a score",
+    "kit lock word-problems",
+  )
+    .option(...NO_CODE)
+    .action(
+      action<CodeFlags>(async ([issue], { code }, effects) => {
+        const { lock } = await import("../../lock/lock.ts");
+        const { lockView } = await import("../views/outline.ts");
+        const locked = await lock({ issue, code }, effects);
+        return { json: locked, text: () => lockView(locked, issue) };
+      }),
+    );
+}

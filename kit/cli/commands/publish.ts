@@ -1,0 +1,24 @@
+import type { Command } from "commander";
+import { shown } from "../../core/paths.ts";
+import { action, type CodeFlags, NO_CODE, subcommand } from "../define.ts";
+
+export function publish(program: Command): void {
+  subcommand(
+    program,
+    "publish <issue>",
+    "freeze a complete run as the issue's dated results/",
+    "kit publish word-problems",
+  )
+    .option("--run <dir>", "the run to publish (default: the latest whole run of the lock)")
+    .option(...NO_CODE)
+    .action(
+      action<CodeFlags & { run?: string }>(async ([issue], { run, code }, effects) => {
+        const { publish } = await import("../../editorial/publish.ts");
+        const published = await publish({ issue, run, code }, effects);
+        const { dir, trials, published_at } = published;
+        const text = () =>
+          `Published ${trials} trials as ${shown(dir)}, dated ${published_at.slice(0, 10)}. Commit that folder.`;
+        return { json: published, text };
+      }),
+    );
+}

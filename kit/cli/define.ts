@@ -1,0 +1,87 @@
+import { type Command, InvalidArgumentError } from "commander";
+import type { Selection } from "../../spec/manifest.ts";
+import type { Effects } from "../core/effects.ts";
+import type { ExitCode } from "../core/error.ts";
+
+/** What a command has to say: one JSON value for --json, and text otherwise. */
+export interface Report {
+  json: unknown;
+  text(): string | Promise<string>;
+  exitCode?: ExitCode;
+}
+
+export function subcommand(parent: Command, usage: string, description: string, ...examples: string[]): Command {
+  return parent
+    .command(usage)
+    .description(description)
+    .option("--json", "print one JSON value on stdout")
+    .addHelpText("after", `\nExample:\n${examples.map((example) => `  ${example}`).join("\n")}`);
+}
+
+/** Wraps a command's work with the terminal: signals, progress, its report, its errors and its exit code. */
+export function action<Flags, Args extends unknown[] = [string]>(
+  work: (args: Args, flags: Flags, effects: Effects) => Promise<Report>,
+) {
+  return async (...given: unknown[]): Promise<void> => {
+    const command = given.at(-1) as Command;
+    const flags = command.opts();
+    const { perform } = await import("./terminal.ts");
+    await perform((effects) => work(command.processedArgs as Args, flags as Flags, effects), Boolean(flags.json));
+  };
+}
+
+export function wholeNumber(least: number): (text: string) => number {
+  return (text) => {
+    if (!/^\d{1,9}$/.test(text) || Number(text) < least)
+      throw new InvalidArgumentError(`Give a whole number, ${least} or more.`);
+    return Number(text);
+  };
+}
+
+export function repeated(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+/** Parses `a=1,b=2`, and adds it to what the flag gave earlier. */
+export function numbersByName(text: string, earlier: Record<string, number> = {}): Record<string, number> {
+  const pair = /\s*(.+?)\s*=\s*(\d+\.?\d*|\.\d+)\s*(?:,|$)/gy;
+  const matches = [...text.matchAll(pair)];
+  if (text === "" || matches.map(([whole]) => whole).join("") !== text) {
+    throw new InvalidArgumentError("Give name=number pairs with commas between them, such as short=2,long=0.5.");
+  }
+  return { ...earlier, ...Object.fromEntries(matches.map(([, name, value]) => [name, Number(value)])) };
+}
+
+export interface CodeFlags {
+  code: boolean;
+}
+
+export const NO_CODE = ["--no-code", "refuse to run any of the issue's code"] as const;
+
+export interface RunFlags extends CodeFlags {
+  out?: string;
+  system?: string[];
+  axis?: string[];
+  task?: string[];
+  sample?: number;
+  sampleSeed?: number;
+  concurrency?: number;
+}
+
+/** The flags of every command that runs trials. */
+export function withRunFlags(command: Command): Command {
+  return command
+    .option("--out <dir>", "the run's folder (default: under the issue's runs/)")
+    .option("--system <id>", "only this system; repeat for more", repeated)
+    .option("--axis <id>", "only this axis; repeat for more", repeated)
+    .option("--task <id>", "only this task; repeat for more", repeated)
+    .option("--sample <n>", "only a seeded sample of n tasks", wholeNumber(1))
+    .option("--sample-seed <n>", "the seed of the sample (default: 1)", wholeNumber(0))
+    .option("--concurrency <n>", "trials in flight for each system", wholeNumber(1))
+    .option(...NO_CODE);
+}
+
+export function runOptions<Flags extends RunFlags>(issue: string, { system, axis, task, sampleSeed, ...rest }: Flags) {
+  const selection: Selection = { systems: system, axes: axis, tasks: task, sample_seed: sampleSeed };
+  return { issue, ...selection, ...rest, command: ["kit", ...process.argv.slice(2)] };
+}

@@ -1,0 +1,36 @@
+import { Command, CommanderError } from "commander";
+import { EXIT } from "../core/error.ts";
+import { KIT_VERSION } from "../core/paths.ts";
+import { check } from "./commands/check.ts";
+import { init } from "./commands/init.ts";
+import { lock } from "./commands/lock.ts";
+import { publish } from "./commands/publish.ts";
+import { reproduce } from "./commands/reproduce.ts";
+import { run } from "./commands/run.ts";
+import { show } from "./commands/show.ts";
+import { verify } from "./commands/verify.ts";
+
+// The files of the commands import their work when it is called for, which keeps --help quick.
+const program = new Command("kit")
+  .description("Locked, reproducible benchmarks of models and agents.")
+  .version(KIT_VERSION)
+  .exitOverride()
+  .showHelpAfterError("(add --help for the usage)")
+  .addHelpText(
+    "after",
+    `
+Example:
+  kit reproduce issue-1                  rerun a published benchmark
+  kit init mine && kit run mine          start one of your own
+
+<issue> is a name under issues/, or the path of a folder.
+Exit codes: 0 done, 1 a check failed, 2 bad usage or input, 3 stopped early and resumable.`,
+  );
+for (const add of [init, check, lock, run, publish, show, verify, reproduce]) add(program);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof CommanderError)) throw error;
+  process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.usage;
+}

@@ -1,0 +1,88 @@
+import { randomBytes } from "node:crypto";
+import { mkdir, open, readdir, readFile, rename, rm, stat } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+import { codeOf, explained } from "./error.ts";
+import { shown } from "./paths.ts";
+
+/** A hidden name beside `path`, from which a rename is atomic. */
+export function scratchBeside(path: string): string {
+  return join(dirname(path), `.${basename(path)}.${process.pid}.${randomBytes(4).toString("hex")}.tmp`);
+}
+
+export function isAlive(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return codeOf(error) === "EPERM";
+  }
+}
+
+/** Runs `write` on a scratch path, and renames that to `path` once it has succeeded. */
+export async function atomically<T>(path: string, write: (scratch: string) => Promise<T>): Promise<T> {
+  const scratch = scratchBeside(path);
+  try {
+    await mkdir(dirname(path), { recursive: true });
+    await sweepScratch(path);
+    const result = await write(scratch);
+    await rename(scratch, path);
+    return result;
+  } catch (error) {
+    await rm(scratch, { recursive: true, force: true }).catch(() => {});
+    throw explained(error, shown(path));
+  }
+}
+
+// A process that was killed leaves its scratch behind.
+async function sweepScratch(path: string): Promise<void> {
+  for (const name of await readdir(dirname(path))) {
+    const [, target, pid] = /^\.(.+)\.(\d+)\.[0-9a-f]{8}\.tmp$/.exec(name) ?? [];
+    if (target === basename(path) && !isAlive(Number(pid))) {
+      await rm(join(dirname(path), name), { recursive: true, force: true });
+    }
+  }
+}
+
+export async function writeAtomic(path: string, content: string | Uint8Array): Promise<void> {
+  await atomically(path, async (scratch) => {
+    const file = await open(scratch, "wx");
+    try {
+      await file.writeFile(content);
+      await file.sync();
+    } finally {
+      await file.close();
+    }
+  });
+}
+
+export function writeJson(path: string, value: unknown): Promise<void> {
+  return writeAtomic(path, `${JSON.stringify(value, null, 2)}\n`);
+}
+
+export async function readIfThere(path: string): Promise<Buffer | null> {
+  try {
+    return await readFile(path);
+  } catch (error) {
+    if (codeOf(error) === "ENOENT") return null;
+    throw explained(error, shown(path));
+  }
+}
+
+/** Every file under `dir`, as sorted relative paths with forward slashes. Links to folders are not followed. */
+export async function listFiles(
+  dir: string,
+  skip: (path: string) => boolean = () => false,
+  at = "",
+): Promise<string[]> {
+  const files: string[] = [];
+  for (const entry of await readdir(join(dir, at), { withFileTypes: true })) {
+    const path = at + entry.name;
+    if (skip(path)) continue;
+    if (entry.isDirectory()) files.push(...(await listFiles(dir, skip, `${path}/`)));
+    else if (entry.isFile() || (await isFile(join(dir, path)))) files.push(path);
+  }
+  return files.sort();
+}
+
+export async function isFile(path: string): Promise<boolean> {
+  return (await stat(path).catch(() => null))?.isFile() ?? false;
+}

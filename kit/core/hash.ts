@@ -1,0 +1,34 @@
+import { createHash } from "node:crypto";
+import { createReadStream } from "node:fs";
+
+export function sha256(content: string | Uint8Array): string {
+  return createHash("sha256").update(content).digest("hex");
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** JSON with sorted keys, so that equal content gives equal text. */
+export function canonical(value: unknown, indent?: number): string {
+  const sorted = (_: string, each: unknown) =>
+    isRecord(each) ? Object.fromEntries(Object.entries(each).sort(([a], [b]) => (a < b ? -1 : 1))) : each;
+  return JSON.stringify(value, sorted, indent);
+}
+
+export function hashValue(value: unknown): string {
+  return sha256(canonical(value));
+}
+
+/** Hashes text without its byte-order mark and with LF line endings; anything else, byte for byte. */
+export function hashContent(bytes: Buffer): string {
+  if (bytes.includes(0)) return sha256(bytes);
+  const text = bytes.toString("latin1").replace(/^\xef\xbb\xbf/, "");
+  return sha256(Buffer.from(text.replaceAll("\r\n", "\n"), "latin1"));
+}
+
+export async function hashFile(path: string): Promise<string> {
+  const hash = createHash("sha256");
+  for await (const chunk of createReadStream(path)) hash.update(chunk);
+  return hash.digest("hex");
+}

@@ -1,0 +1,142 @@
+import type { System } from "../../spec/issue.ts";
+import type { Trial, TrialKey } from "../../spec/trial.ts";
+import { adapters } from "../adapters/registry.ts";
+import { canonical, sha256 } from "../core/hash.ts";
+import { clip } from "../core/text.ts";
+import type { Weights } from "../stats/composite.ts";
+import { erred } from "../stats/failures.ts";
+import { groupBy } from "../stats/numbers.ts";
+import { type Shift, shifts } from "../stats/shifts.ts";
+import { type Entry, keyOf } from "../store/stored-run.ts";
+
+export type Verdict = "identical" | "consistent" | "replayed" | "diverged" | "incomplete";
+
+export interface Outcome extends Pick<Trial, "passed" | "score"> {
+  /** The start of the output, or of the error. */
+  output: string;
+}
+
+export interface Difference extends TrialKey {
+  published: Outcome;
+  reproduced: Outcome;
+}
+
+export interface SystemVerdict {
+  id: string;
+  verdict: Verdict;
+  reason: string;
+  /** How many trials differ in output or score. */
+  differing: number;
+}
+
+export interface Judgement {
+  verdict: Verdict;
+  systems: SystemVerdict[];
+  /** The trials that differ, up to MOST_DIFFERENCES of each system, those whose score moved first. */
+  differences: Difference[];
+  /** The paired tests of the stochastic systems' scores. */
+  tests: Shift[];
+}
+
+const MOST_DIFFERENCES = 1000;
+
+interface Seen {
+  trial: Trial;
+  digest: string;
+  output: string;
+}
+
+function seen({ trial, output }: Entry): Seen {
+  const digest = sha256(canonical([output.output, output.data && JSON.parse(output.data), trial.passed, trial.score]));
+  // A slice would keep the whole output alive.
+  return { trial, digest, output: Buffer.from(clip(output.output ?? output.error ?? "", 200)).toString() };
+}
+
+const outcome = ({ trial: { passed, score }, output }: Seen): Outcome => ({ passed, score, output });
+
+export interface Evidence {
+  systems: System[];
+  weights: Weights;
+  published: AsyncIterable<Entry>;
+  reproduced: AsyncIterable<Entry> | Iterable<Entry>;
+  /** Why a system could not run here. */
+  halted: ReadonlyMap<string, string>;
+}
+
+/** Compares a fresh run with the published one. Latency and cost have no say. */
+export async function judgeReproduction({
+  systems,
+  weights,
+  published,
+  reproduced,
+  halted,
+}: Evidence): Promise<Judgement> {
+  const fresh = new Map<string, Seen>();
+  for await (const entry of reproduced) fresh.set(keyOf(entry.trial), seen(entry));
+  const pairs: { was: Seen; now: Seen }[] = [];
+  for await (const entry of published) {
+    const now = fresh.get(keyOf(entry.trial));
+    if (now) pairs.push({ was: seen(entry), now });
+  }
+  const bySystem = groupBy(pairs, ({ now }) => now.trial.system);
+
+  const states = systems.map((system) => {
+    const own = bySystem.get(system.id) ?? [];
+    const differing = own.filter(({ was, now }) => was.digest !== now.digest);
+    return { system, own, differing, obstacle: halted.get(system.id) ?? obstacleIn(own) };
+  });
+  const tested = states.filter(
+    ({ system, differing, obstacle }) => !obstacle && !system.deterministic && differing.length > 0,
+  );
+  const tests = shifts(
+    tested.map(({ system, own }) => ({
+      system: system.id,
+      before: own.map(({ was }) => was.trial),
+      after: own.map(({ now }) => now.trial),
+    })),
+    weights,
+  );
+
+  const verdicts = states.map(({ system, differing, obstacle }): SystemVerdict => {
+    const say = (verdict: Verdict, reason: string) => ({ id: system.id, verdict, reason, differing: differing.length });
+    const { replays } = adapters.get(system.adapter.type);
+    if (obstacle) return say("incomplete", obstacle);
+    if (differing.length === 0)
+      return replays
+        ? say("replayed", "recorded outputs; no model ran")
+        : say("identical", "every output and score is equal");
+    if (system.deterministic || replays) return say("diverged", "it must be identical, being deterministic");
+    const moved = tests
+      .filter((test) => test.system === system.id && test.significant)
+      .map((test) => test.axis ?? "the composite");
+    return moved.length > 0
+      ? say("diverged", `beyond noise on ${moved.join(", ")}`)
+      : say("consistent", "every score is within noise");
+  });
+  const worstFirst: Verdict[] = ["diverged", "incomplete", "consistent", "identical", "replayed"];
+  return {
+    verdict: worstFirst.find((verdict) => verdicts.some((each) => each.verdict === verdict))!,
+    systems: verdicts,
+    differences: states.flatMap(({ differing, obstacle }) => (obstacle ? [] : describe(differing))),
+    tests,
+  };
+}
+
+function obstacleIn(pairs: { was: Seen; now: Seen }[]): string | undefined {
+  const answered = pairs.filter(({ was }) => !erred(was.trial));
+  // A handful of errors may be the system's own. Only errors where it once answered means that it cannot run here.
+  if (answered.length > 0 && pairs.every(({ now }) => erred(now.trial)))
+    return `every trial erred: ${answered[0]!.now.output}`;
+  return pairs.some(({ now }) => now.trial.passed === null) ? "some of its trials could not be scored" : undefined;
+}
+
+function describe(pairs: { was: Seen; now: Seen }[]): Difference[] {
+  const sameScore = ({ was, now }: (typeof pairs)[number]) => Number(was.trial.score === now.trial.score);
+  return pairs
+    .toSorted((a, b) => sameScore(a) - sameScore(b))
+    .slice(0, MOST_DIFFERENCES)
+    .map(({ was, now }) => {
+      const { system, task_id, seed } = now.trial;
+      return { system, task_id, seed, published: outcome(was), reproduced: outcome(now) };
+    });
+}

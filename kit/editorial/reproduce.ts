@@ -1,0 +1,64 @@
+import type { Summary } from "../../spec/summary.ts";
+import type { Effects } from "../core/effects.ts";
+import { KitError } from "../core/error.ts";
+import { shown } from "../core/paths.ts";
+import { openIssue } from "../issue/issue.ts";
+import { locate } from "../issue/locate.ts";
+import { Journal } from "../run/journal.ts";
+import { planRun } from "../run/plan.ts";
+import { folderFor, type RunOptions, RunStopped, runPlan } from "../run/run.ts";
+import { summarise } from "../stats/summary.ts";
+import { entriesOf, readManifest } from "../store/stored-run.ts";
+import { type Judgement, judgeReproduction } from "./judge-reproduction.ts";
+import { readResults } from "./results.ts";
+
+export type ReproduceOptions = Omit<RunOptions, "fresh">;
+
+export interface Reproduction extends Judgement {
+  issue: string;
+  /** The folder of the new run. */
+  run: string;
+  /** Of the new run. */
+  summary: Summary;
+  /** Of the same trials as they were published. */
+  published: Summary;
+}
+
+/** Runs a published issue afresh, and compares every trial with what was published. */
+export async function reproduce(options: ReproduceOptions, effects: Effects = {}): Promise<Reproduction> {
+  const results = await readResults(locate(options.issue, options.cwd));
+  const issue = await openIssue(options, effects);
+  const plan = planRun(issue, options);
+  const dir = await folderFor(issue, plan, { ...options, fresh: true }, "reproduce");
+  if ((await readManifest(dir))?.finished_at) {
+    throw new KitError(`${shown(dir)} holds a finished run, and a reproduction must be fresh. Choose another --out.`);
+  }
+
+  const halted = new Map<string, string>();
+  const ran = await runPlan(issue, plan, dir, options, effects).catch((error) => {
+    if (!(error instanceof RunStopped) || effects.signal?.aborted) throw error;
+    for (const { system, reason } of error.halts) halted.set(system, reason);
+    return null;
+  });
+  const journal = await Journal.open(dir, plan, {});
+  try {
+    const slots = plan.systems.filter(({ id }) => !halted.has(id)).flatMap(plan.slotsOf);
+    const design = { ...results.design, partial: plan.selection !== null };
+    const judgement = await judgeReproduction({
+      systems: plan.systems,
+      weights: new Map(design.axes.map(({ id, weight }) => [id, weight])),
+      published: entriesOf(results),
+      reproduced: journal.entries(slots),
+      halted,
+    });
+    const trials = () => Array.from(journal.entries(slots), ({ trial }) => trial);
+    const summary = ran?.summary ?? summarise(trials(), { ...design, partial: true });
+    const published = summarise(
+      results.trials.filter((trial) => plan.slotOf(trial) !== undefined),
+      design,
+    );
+    return { ...judgement, issue: issue.name, run: dir, summary, published };
+  } finally {
+    journal.close();
+  }
+}

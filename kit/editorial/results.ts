@@ -1,0 +1,41 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { EXIT, KitError } from "../core/error.ts";
+import { readIfThere } from "../core/files.ts";
+import { hashContent } from "../core/hash.ts";
+import { shown } from "../core/paths.ts";
+import { listed } from "../core/text.ts";
+import { hint, LOCK_FILE, type Place } from "../issue/locate.ts";
+import { checkSums } from "../store/checksums.ts";
+import { readRun, type StoredRun } from "../store/stored-run.ts";
+
+export function isPublished({ results }: Place): boolean {
+  return existsSync(results);
+}
+
+/** Checks the published files' hashes, and that the issue's lock is the one that was published. */
+export async function checkPublishedFiles(place: Place): Promise<{ files: number; problems: string[] }> {
+  if (!isPublished(place))
+    throw new KitError(`${place.name} is not published yet. ${hint("publish", place)} does that.`);
+  const { files, problems } = await checkSums(place.results);
+  if (problems.length > 0) return { files, problems };
+  const [own, copy] = await Promise.all([place.dir, place.results].map((dir) => readIfThere(join(dir, LOCK_FILE))));
+  if (!own || !copy || hashContent(own) !== hashContent(copy)) {
+    problems.push(
+      `${shown(join(place.dir, LOCK_FILE))} is not the lock that was published, of which results/ has a copy`,
+    );
+  }
+  return { files, problems };
+}
+
+export function unverified(name: string, problems: string[]): KitError {
+  const mend = "Restore the published files from version control.";
+  return new KitError(`${name} fails verification:\n${listed(problems)}\n${mend}`, EXIT.failed);
+}
+
+/** The published run, which must have its hashes. */
+export async function readResults(place: Place): Promise<StoredRun> {
+  const { problems } = await checkPublishedFiles(place);
+  if (problems.length > 0) throw unverified(place.name, problems);
+  return readRun(place.results);
+}

@@ -1,0 +1,52 @@
+import { existsSync } from "node:fs";
+import { join, resolve } from "node:path";
+import type { Summary } from "../../spec/summary.ts";
+import { KitError } from "../core/error.ts";
+import { didYouMean, quote } from "../core/text.ts";
+import { hint, locate } from "../issue/locate.ts";
+import { storedRuns } from "../run/folder.ts";
+import { type Design, summarise } from "../stats/summary.ts";
+import { MANIFEST_FILE, readRun, type StoredRun } from "../store/stored-run.ts";
+import { isPublished, readResults } from "./results.ts";
+
+export interface TargetOptions {
+  /** An issue, or the folder of a run. */
+  target: string;
+  cwd?: string;
+}
+
+export interface ShowOptions extends TargetOptions {
+  /** A reader's weights by axis. An axis that is not named keeps the issue's weight. */
+  weights?: Record<string, number>;
+}
+
+/** A run by its folder, or an issue's published results, or else the issue's latest finished run. */
+export async function readTarget({ target, cwd }: TargetOptions): Promise<StoredRun> {
+  const path = resolve(cwd ?? "", target);
+  if (existsSync(join(path, MANIFEST_FILE))) return readRun(path);
+  const place = locate(target, cwd);
+  if (isPublished(place)) return readResults(place);
+  const latest = (await storedRuns(place)).find(({ manifest }) => manifest.finished_at);
+  if (!latest)
+    throw new KitError(`${place.name} has no results and no finished run. Make one with ${hint("run", place)}.`);
+  return readRun(latest.dir);
+}
+
+function checkedWeights(weights: Record<string, number>, { axes }: Design): Map<string, number> {
+  const chosen = new Map(Object.entries(weights));
+  const ids = axes.map(({ id }) => id);
+  for (const [axis, weight] of chosen) {
+    if (!ids.includes(axis)) throw new KitError(`The issue has no axis ${quote(axis)}.${didYouMean(axis, ids)}`);
+    if (!(Number.isFinite(weight) && weight >= 0))
+      throw new KitError(`The weight of ${quote(axis)} must be a number, 0 or more.`);
+  }
+  if (axes.every(({ id, weight }) => (chosen.get(id) ?? weight) === 0))
+    throw new KitError("Give at least one axis a weight above 0.");
+  return chosen;
+}
+
+/** The current summary of an issue or a run, computed from its trials. */
+export async function show(options: ShowOptions): Promise<Summary> {
+  const { trials, design } = await readTarget(options);
+  return summarise(trials, design, { weights: checkedWeights(options.weights ?? {}, design) });
+}

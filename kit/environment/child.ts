@@ -1,0 +1,93 @@
+import { type ChildProcessWithoutNullStreams, type SpawnOptions, spawn, spawnSync } from "node:child_process";
+import type { Command } from "../../spec/common.ts";
+import { codeOf, messageOf } from "../core/error.ts";
+import { redact } from "../core/secrets.ts";
+import { quote } from "../core/text.ts";
+
+export interface Exit {
+  code: number | null;
+  /** False where there was no such program to run. */
+  started: boolean;
+  /** How it ended, with the last lines of its stderr. */
+  description: string;
+}
+
+export interface Child {
+  process: ChildProcessWithoutNullStreams;
+  exit: Promise<Exit>;
+  /** Ends the process and everything that it started. */
+  kill(): void;
+}
+
+const running = new Set<Child>();
+process.on("exit", () => {
+  for (const child of running) child.kill();
+});
+
+export function wordsOf(command: Command): string[] {
+  return typeof command === "string" ? command.split(/[\s"'=;&|<>()]+/).filter(Boolean) : command;
+}
+
+/** Starts a command in a process group of its own. `node` is the Node that runs the kit. */
+export function start(command: Command, options: Pick<SpawnOptions, "cwd" | "env" | "stdio">): Child {
+  const shell = typeof command === "string";
+  const [program, ...args] = shell ? [command] : command;
+  const windows = process.platform === "win32";
+  const spawned = spawn(program === "node" ? process.execPath : program!, args, {
+    ...options,
+    shell,
+    detached: !windows,
+  });
+  const child = spawned as ChildProcessWithoutNullStreams;
+  let stderr = "";
+  child.stderr.setEncoding("utf8").on("data", (text: string) => {
+    stderr = (stderr + text).slice(-16_000);
+  });
+  // A process that closes its stdin is reported by its exit.
+  child.stdin.on("error", () => {});
+
+  const kill = () => {
+    if (child.pid === undefined || !running.delete(handle)) return;
+    try {
+      if (windows) spawnSync("taskkill", ["/pid", String(child.pid), "/t", "/f"]);
+      else process.kill(-child.pid, "SIGKILL");
+    } catch {
+      // The group has gone already.
+    }
+  };
+  const exit = new Promise<Exit>((resolve) => {
+    child.on("error", (error) => {
+      running.delete(handle);
+      const cause = codeOf(error) === "ENOENT" ? "there is no such program" : messageOf(error);
+      resolve({ code: null, started: false, description: `could not start ${quote(program)}: ${cause}` });
+    });
+    // What it leaves behind would keep its pipes open.
+    child.on("exit", kill);
+    child.on("close", (code, signal) => {
+      const ending = signal ? `was ended by ${signal}` : `exited with code ${code}`;
+      const started = !(shell && (code === 126 || code === 127));
+      resolve({ code, started, description: [`the process ${ending}`, lastWords(stderr)].filter(Boolean).join(": ") });
+    });
+  });
+  const handle: Child = { process: child, exit, kill };
+  running.add(handle);
+  return handle;
+}
+
+function lastWords(stderr: string): string {
+  const noise = /^\s*(at |$|Node\.js v|\^+$|node:internal|npm error A complete log)/;
+  const lines = redact(stderr).split(/\r?\n/);
+  return lines
+    .filter((line) => !noise.test(line))
+    .slice(-6)
+    .join("\n")
+    .slice(-1000);
+}
+
+/** Waits for a clean exit, and throws how the process ended otherwise. */
+export async function finished(child: Child, signal?: AbortSignal): Promise<void> {
+  signal?.addEventListener("abort", child.kill);
+  const { code, description } = await child.exit;
+  signal?.removeEventListener("abort", child.kill);
+  if (code !== 0) throw new Error(description);
+}

@@ -1,0 +1,19 @@
+/** Loaded first in every Node process of an issue that pins packages, and in every module's process. */
+import Module, { register } from "node:module";
+import { join } from "node:path";
+import { isMainThread } from "node:worker_threads";
+import { isIssueCode, packages, resolve } from "./resolver.ts";
+
+const internals = Module as unknown as {
+  registerHooks?(hooks: { resolve: typeof resolve }): void;
+  _nodeModulePaths(from: string): string[];
+};
+
+// Node 22.15 and later run hooks in this thread. Earlier ones start a thread, which loads this file again.
+if (internals.registerHooks) internals.registerHooks({ resolve });
+else if (isMainThread) register("./resolver.js", import.meta.url);
+
+// require() goes by these paths, and not by the hooks' parentURL.
+const usualPaths = internals._nodeModulePaths;
+internals._nodeModulePaths = (from) =>
+  packages && isIssueCode(from) ? [join(packages, "node_modules")] : usualPaths(from);

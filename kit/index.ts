@@ -1,0 +1,27 @@
+/** almanac-kit as a library. Each command is a function of its options and, optionally, its effects. */
+export { z } from "zod";
+export type { Spec, Suite, System } from "../spec/issue.ts";
+export type { Lock } from "../spec/lock.ts";
+export type { Manifest, Selection } from "../spec/manifest.ts";
+export type { Reply, Usage } from "../spec/reply.ts";
+export type { Comparison, Estimate, Summary, SystemSummary } from "../spec/summary.ts";
+export type { Message, Task } from "../spec/task.ts";
+export type { Output, Trial } from "../spec/trial.ts";
+export type { Adapter, AdapterContext, Request, Response, Session } from "./adapters/adapter.ts";
+export { defineAdapter, TrialError } from "./adapters/adapter.ts";
+export { adapters } from "./adapters/registry.ts";
+export type { Effects } from "./core/effects.ts";
+export { EXIT, KitError } from "./core/error.ts";
+export { type Published, type PublishOptions, publish } from "./editorial/publish.ts";
+export { type ReproduceOptions, type Reproduction, reproduce } from "./editorial/reproduce.ts";
+export { type ShowOptions, show } from "./editorial/show.ts";
+export { type Verification, verify } from "./editorial/verify.ts";
+export { check, type Outline } from "./issue/check.ts";
+export { type Created, type InitOptions, init } from "./issue/init.ts";
+export type { IssueOptions } from "./issue/issue.ts";
+export { type Locked, lock } from "./lock/lock.ts";
+export { type RunOptions, type RunResult, RunStopped, run } from "./run/run.ts";
+export { scorers } from "./scorers/registry.ts";
+export { type Answer, defineScorer, type Scorer, type Verdict } from "./scorers/scorer.ts";
+export { type Design, summarise } from "./stats/summary.ts";
+export { readRun, type StoredRun } from "./store/stored-run.ts";

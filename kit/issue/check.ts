@@ -1,0 +1,35 @@
+import type { Effects } from "../core/effects.ts";
+import { groupBy } from "../stats/numbers.ts";
+import { type Issue, type IssueOptions, openIssue } from "./issue.ts";
+
+/** The size of an issue, and the hash that it has or would get. */
+export interface Outline {
+  issue: string;
+  locked: boolean;
+  lock_hash: string;
+  systems: number;
+  tasks: number;
+  seeds: number;
+  trials: number;
+  /** Tasks by axis. */
+  axes: Record<string, number>;
+}
+
+export function outline({ name, locked, lock, spec, tasks }: Issue): Outline {
+  const byAxis = groupBy(tasks.entries, (entry) => entry.axis);
+  return {
+    issue: name,
+    locked,
+    lock_hash: lock.hash,
+    systems: spec.systems.length,
+    tasks: tasks.entries.length,
+    seeds: spec.seeds.length,
+    trials: spec.systems.length * tasks.entries.length * spec.seeds.length,
+    axes: Object.fromEntries(spec.axes.map(({ id }) => [id, byAxis.get(id)!.length])),
+  };
+}
+
+/** Validates the spec and the tasks, and the lock where there is one. It calls no model. */
+export async function check(options: IssueOptions, effects: Effects = {}): Promise<Outline> {
+  return outline(await openIssue(options, effects));
+}

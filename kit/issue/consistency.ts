@@ -1,0 +1,70 @@
+/** Faults that span several keys of a spec. They are looked for in the raw document, whatever else is wrong with it. */
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
+import { TIERS } from "../../spec/hardware.ts";
+import { isRecord } from "../core/hash.ts";
+import type { Problem } from "../core/problems.ts";
+import { didYouMean, quote } from "../core/text.ts";
+
+type Raw = Record<string, unknown>;
+
+/** The mappings in one of the spec's lists, each with its position. */
+export function itemsOf(raw: Raw, key: string): [number, Raw][] {
+  const list = raw[key];
+  return Array.isArray(list) ? [...list.entries()].filter(([, item]) => isRecord(item)) : [];
+}
+
+function idsOf(raw: Raw, key: string): string[] {
+  return itemsOf(raw, key).map(([, item]) => String(item.id));
+}
+
+export function* inconsistencies(raw: Raw, dir: string): Generator<Problem> {
+  for (const key of ["axes", "suites", "systems", "hardware"]) {
+    const seen = new Set<unknown>([]);
+    for (const [i, { id }] of itemsOf(raw, key)) {
+      if (id !== undefined && seen.has(id))
+        yield { path: [key, i, "id"], message: `${quote(id)} is used twice. Rename one.` };
+      seen.add(id);
+    }
+  }
+  if (Array.isArray(raw.seeds) && new Set(raw.seeds).size < raw.seeds.length) {
+    yield { path: ["seeds"], message: "holds a seed twice. Remove one." };
+  }
+  const axes = itemsOf(raw, "axes");
+  if (axes.length > 0 && axes.every(([, axis]) => axis.weight === 0)) {
+    yield { path: ["axes"], message: "all weigh 0. Give at least one a weight." };
+  }
+
+  for (const [i, suite] of itemsOf(raw, "suites")) {
+    if (["path", "url", "command"].filter((key) => key in suite).length !== 1) {
+      yield { path: ["suites", i], message: `needs exactly one of "path", "url" and "command".` };
+    }
+    if ("url" in suite !== "sha256" in suite) {
+      yield { path: ["suites", i], message: `needs "url" and "sha256" together: the hash pins what is downloaded.` };
+    }
+    yield* missingFile(suite.path, ["suites", i, "path"], dir);
+    if (axes.length > 0) yield* unknownName(suite.axis, idsOf(raw, "axes"), ["suites", i, "axis"], `among the "axes"`);
+  }
+  const tiers = [...idsOf(raw, "hardware"), ...TIERS.map((tier) => tier.id)];
+  for (const [i, system] of itemsOf(raw, "systems")) {
+    yield* unknownName(
+      system.hardware,
+      tiers,
+      ["systems", i, "hardware"],
+      `a built-in tier, nor listed under "hardware"`,
+    );
+    if (isRecord(system.adapter)) yield* missingFile(system.adapter.path, ["systems", i, "adapter", "path"], dir);
+  }
+  if (Array.isArray(raw.files))
+    for (const [i, file] of raw.files.entries()) yield* missingFile(file, ["files", i], dir);
+}
+
+function* unknownName(name: unknown, known: string[], path: Problem["path"], what: string): Generator<Problem> {
+  if (typeof name !== "string" || known.includes(name)) return;
+  yield { path, message: `${quote(name)} is not ${what}.${didYouMean(name, known)}` };
+}
+
+function* missingFile(file: unknown, path: Problem["path"], dir: string): Generator<Problem> {
+  if (typeof file !== "string" || existsSync(resolve(dir, file))) return;
+  yield { path, message: `${quote(file)} does not exist. Paths are relative to the issue's folder.` };
+}

@@ -1,0 +1,73 @@
+import type { Spec, System } from "../../spec/issue.ts";
+import type { Lock } from "../../spec/lock.ts";
+import type { AdapterContext } from "../adapters/adapter.ts";
+import type { Effects } from "../core/effects.ts";
+import { readDependencies } from "../environment/dependencies.ts";
+import { createEnvironment, type Environment } from "../environment/environment.ts";
+import { buildLock } from "../lock/build.ts";
+import { hashCode } from "../lock/code.ts";
+import { driftError, holdToLock } from "../lock/drift.ts";
+import { readLock } from "../lock/file.ts";
+import { loadTasks, type TaskSet } from "../tasks/task-set.ts";
+import { locate, type Place } from "./locate.ts";
+import { readSpec, resolveSpec } from "./read-spec.ts";
+
+export interface IssueOptions {
+  /** A name under `issues/`, or the path of a folder. */
+  issue: string;
+  /** Where names and paths start from. By default, the working folder. */
+  cwd?: string;
+  /** False refuses to run any of the issue's code. */
+  code?: boolean;
+}
+
+export interface Issue extends Place {
+  /** As locked, with this machine's settings. */
+  spec: Spec;
+  tasks: TaskSet;
+  /** For a draft, what locking it would write. */
+  lock: Lock;
+  locked: boolean;
+  /** What the spec's file says, with no defaults. */
+  declared: Record<string, unknown>;
+  environment: Environment;
+  allowCode: boolean;
+  contextOf(system: System): AdapterContext;
+}
+
+/** Reads an issue as its files stand, whether or not it has a lock. */
+export async function readDraft(options: IssueOptions, effects: Effects): Promise<Issue> {
+  const place = locate(options.issue, options.cwd);
+  const { name, dir } = place;
+  const file = await readSpec(place);
+  const dependencies = await readDependencies(dir);
+  const code = await hashCode(dir, file.written);
+  const allowCode = options.code ?? true;
+  const environment = createEnvironment({ name, dir, dependencies, code: Object.keys(code), allowCode }, effects);
+  const tasks = await loadTasks(file.written, { dir, environment, effects });
+  const spec = resolveSpec(file, name, tasks);
+
+  const made = new Map<string, unknown>();
+  const shared = <T>(key: string, make: () => T) => (made.has(key) ? made : made.set(key, make())).get(key) as T;
+  const contextOf = (system: System) => ({
+    dir,
+    system,
+    seeds: spec.seeds,
+    taskIds: tasks.byId,
+    environment,
+    effects,
+    shared,
+  });
+  const parts = { ...place, spec, tasks, declared: file.declared, environment, allowCode, contextOf };
+  return { ...parts, locked: false, lock: await buildLock(parts, { code, environment: dependencies?.hash ?? null }) };
+}
+
+/** Reads an issue. Where it is locked, it must still be what the lock says. */
+export async function openIssue(options: IssueOptions, effects: Effects = {}): Promise<Issue> {
+  const lock = await readLock(locate(options.issue, options.cwd).dir);
+  const draft = await readDraft(options, effects);
+  if (!lock) return draft;
+  const { spec, drift } = holdToLock(draft, lock);
+  if (drift.length > 0) throw driftError(draft, drift);
+  return { ...draft, spec, lock, locked: true };
+}

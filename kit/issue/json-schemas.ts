@@ -1,0 +1,30 @@
+import { z } from "zod";
+import { issue, suite, system } from "../../spec/issue.ts";
+import { lock } from "../../spec/lock.ts";
+import { manifest } from "../../spec/manifest.ts";
+import { recordedRow, reply } from "../../spec/reply.ts";
+import { summary } from "../../spec/summary.ts";
+import { task } from "../../spec/task.ts";
+import { output, trial } from "../../spec/trial.ts";
+import { adapters } from "../adapters/registry.ts";
+import type { Extension } from "../core/registry.ts";
+import { scorers } from "../scorers/registry.ts";
+
+function anyOf(extensions: Extension[]) {
+  return z.union(extensions.map(({ type, options }) => options.safeExtend({ type: z.literal(type) })));
+}
+
+/** The text of each file of `spec/schemas/`, by name. The issue's includes the options of every built-in. */
+export function jsonSchemas(): Map<string, string> {
+  const withOptions = issue.extend({
+    suites: z.array(suite.extend({ scorer: anyOf(scorers.all()) })).min(1),
+    systems: z.array(system.extend({ adapter: anyOf(adapters.all()) })).min(1),
+  });
+  const schemas = { issue: withOptions, task, recorded: recordedRow, reply, lock, manifest, trial, output, summary };
+  return new Map(
+    Object.entries(schemas).map(([name, schema]) => {
+      const json = z.toJSONSchema(schema, { io: "input", target: "draft-7" });
+      return [`${name}.json`, `${JSON.stringify({ title: `almanac-kit ${name}`, ...json }, null, 2)}\n`];
+    }),
+  );
+}

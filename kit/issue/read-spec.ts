@@ -1,0 +1,72 @@
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import type { Use } from "../../spec/common.ts";
+import { TIERS, USD_PER_KWH } from "../../spec/hardware.ts";
+import { issue as issueSchema, type Spec, type WrittenSpec } from "../../spec/issue.ts";
+import { adapters } from "../adapters/registry.ts";
+import { explained, KitError } from "../core/error.ts";
+import { isRecord } from "../core/hash.ts";
+import { shown } from "../core/paths.ts";
+import { check, type Problem } from "../core/problems.ts";
+import { quote } from "../core/text.ts";
+import { scorers } from "../scorers/registry.ts";
+import { compareText } from "../stats/numbers.ts";
+import type { TaskSet } from "../tasks/task-set.ts";
+import { inconsistencies, itemsOf } from "./consistency.ts";
+import { type Place, SPEC_FILE } from "./locate.ts";
+import { parseYaml } from "./yaml-file.ts";
+
+export interface SpecFile {
+  /** What the file says, with no defaults. */
+  declared: Record<string, unknown>;
+  written: WrittenSpec;
+  /** Reports problems that show only later, at their place in the file. */
+  report(problems: Problem[]): void;
+}
+
+export async function readSpec({ dir }: Place): Promise<SpecFile> {
+  const path = join(dir, SPEC_FILE);
+  const text = await readFile(path, "utf8").catch((error) => Promise.reject(explained(error, shown(path))));
+  const { value: declared, report } = parseYaml(text, shown(path));
+  if (!isRecord(declared))
+    throw new KitError(`${shown(path)}:1:1: expected keys such as "suites" and "systems". Add them.`);
+
+  const { value: written, problems = [] } = check(issueSchema, declared);
+  const uses = [
+    ["suites", "scorer", scorers],
+    ["systems", "adapter", adapters],
+  ] as const;
+  for (const [list, key, registry] of uses) {
+    for (const [i, item] of itemsOf(declared, list)) {
+      const use = item[key];
+      if (!isRecord(use) || typeof use.type !== "string") continue;
+      const resolved = registry.resolve(use as Use, [list, i, key]);
+      problems.push(...(resolved.problems ?? []));
+      if (written) Object.assign(written[list][i]!, { [key]: resolved.value });
+    }
+  }
+  report([...problems, ...inconsistencies(declared, dir)]);
+  return { declared, written: written!, report };
+}
+
+/** Fills in what depends on the tasks and on the built-in tiers. */
+export function resolveSpec({ written, report }: SpecFile, name: string, tasks: TaskSet): Spec {
+  const used = new Set(tasks.entries.map((entry) => entry.axis));
+  report(
+    (written.axes ?? []).flatMap(({ id }, i) =>
+      used.has(id)
+        ? []
+        : [{ path: ["axes", i, "id"], message: `${quote(id)} has no tasks. Add some, or remove the axis.` }],
+    ),
+  );
+  const tierIds = new Set([
+    ...(written.hardware ?? []).map(({ id }) => id),
+    ...written.systems.flatMap((s) => s.hardware ?? []),
+  ]);
+  const hardware = [...tierIds].map((id) => {
+    const tier = { id, ...TIERS.find((each) => each.id === id), ...written.hardware?.find((each) => each.id === id) };
+    return tier.watts === undefined ? tier : { usd_per_kwh: USD_PER_KWH, ...tier };
+  });
+  const axes = written.axes ?? [...used].sort(compareText).map((id) => ({ id, weight: 1 }));
+  return { ...written, title: written.title ?? name, axes, hardware };
+}

@@ -1,0 +1,43 @@
+import { join } from "node:path";
+import { type Lock, lock as lockSchema } from "../../spec/lock.ts";
+import { KitError } from "../core/error.ts";
+import { writeAtomic } from "../core/files.ts";
+import { canonical, hashValue } from "../core/hash.ts";
+import { shown } from "../core/paths.ts";
+import { damaged, readStored } from "../core/stored.ts";
+import { LOCK_FILE } from "../issue/locate.ts";
+import { STATISTICS_REVISION } from "../stats/bootstrap.ts";
+import type { Design } from "../stats/summary.ts";
+
+/** The same methodology gets the same hash, whenever it is locked and whether or not its defaults are spelled out. */
+export function lockHash({ hash, locked_at, kit_version, defaults, ...content }: Partial<Lock>): string {
+  return hashValue(content);
+}
+
+export async function readLock(dir: string): Promise<Lock | null> {
+  const path = join(dir, LOCK_FILE);
+  const lock = await readStored(path, lockSchema);
+  if (!lock) return null;
+  if (lockHash(lock) !== lock.hash)
+    throw damaged(path, "its content does not have its hash, so it was edited by hand.");
+  if (lock.statistics.revision > STATISTICS_REVISION) {
+    throw new KitError(`${shown(path)} uses statistics that need a later almanac-kit. Upgrade it.`);
+  }
+  return lock;
+}
+
+export function writeLock(dir: string, lock: Lock): Promise<void> {
+  return writeAtomic(join(dir, LOCK_FILE), `${canonical(lock, 2)}\n`);
+}
+
+/** What the statistics need of a lock. A draft is exploratory, whatever grade it aims for. */
+export function designOf({ spec, hash }: Lock, run: { locked: boolean; selection: object | null }): Design {
+  return {
+    title: spec.title,
+    version: spec.version,
+    grade: run.locked ? spec.grade : "exploratory",
+    lock_hash: run.locked ? hash : null,
+    partial: run.selection !== null,
+    axes: spec.axes,
+  };
+}

@@ -1,0 +1,60 @@
+import { readFileSync } from "node:fs";
+import { mkdir, readdir, rm, writeFile } from "node:fs/promises";
+import { hostname } from "node:os";
+import { join } from "node:path";
+import { explained, KitError } from "../core/error.ts";
+import { isAlive } from "../core/files.ts";
+import { sha256 } from "../core/hash.ts";
+import { shown } from "../core/paths.ts";
+
+export const CLAIM = /^\.claim-([0-9a-f]{8})-(\d+)-(\w+)-\d+$/;
+const HOST = sha256(hostname()).slice(0, 8);
+let claims = 0;
+
+/** When a process started, where the system tells: a number that is reused later is not the same process. */
+function birthOf(pid: number): string {
+  try {
+    const [state, ...fields] = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ").at(-1)!.split(" ");
+    return state === "Z" ? "ended" : fields[18]!;
+  } catch {
+    return "unknown";
+  }
+}
+
+/**
+ * Takes a folder for this process alone, and returns the function that gives it back. Each claimant first leaves
+ * its mark and then looks for others, so two can never both succeed, and a dead one's mark is safe to remove.
+ */
+export async function claim(dir: string): Promise<() => Promise<void>> {
+  const own = `.claim-${HOST}-${process.pid}-${birthOf(process.pid)}-${claims++}`;
+  const release = () => rm(join(dir, own), { force: true });
+  for (let attempt = 1; ; attempt++) {
+    try {
+      await mkdir(dir, { recursive: true });
+      await writeFile(join(dir, own), "");
+    } catch (error) {
+      throw explained(error, shown(dir));
+    }
+    const rival = await liveRival(dir, own);
+    if (!rival) return release;
+    await release();
+    if (attempt === 3) {
+      throw new KitError(
+        `${shown(dir)} is in use by another run (process ${CLAIM.exec(rival)![2]}). Wait for it, or choose another ` +
+          `folder with --out. If that run is gone, delete ${shown(join(dir, rival))}.`,
+      );
+    }
+    // Two that came at the same moment have both stepped back.
+    await new Promise((resolve) => setTimeout(resolve, Math.random() * 100));
+  }
+}
+
+async function liveRival(dir: string, own: string): Promise<string | undefined> {
+  for (const name of await readdir(dir)) {
+    const [, host, pid, birth] = CLAIM.exec(name) ?? [];
+    if (!host || name === own) continue;
+    if (host !== HOST || (isAlive(Number(pid)) && birthOf(Number(pid)) === birth)) return name;
+    await rm(join(dir, name), { force: true });
+  }
+  return undefined;
+}

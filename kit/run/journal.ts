@@ -1,0 +1,100 @@
+import { closeSync, createReadStream, ftruncateSync, openSync } from "node:fs";
+import { join } from "node:path";
+import type { Effects } from "../core/effects.ts";
+import { explained } from "../core/error.ts";
+import { splitLines } from "../core/lines.ts";
+import { shown } from "../core/paths.ts";
+import { readJsonAt, writeFully } from "../core/spool.ts";
+import { plural } from "../stats/format.ts";
+import type { Entry } from "../store/stored-run.ts";
+import { OUTPUTS, TRIALS } from "../store/table.ts";
+import type { Plan } from "./plan.ts";
+
+export const JOURNAL_FILE = "journal.jsonl";
+
+const blankOf = ({ columns }: { columns: { name: string }[] }) =>
+  Object.fromEntries(columns.map(({ name }) => [name, null]));
+const BLANK = { trial: blankOf(TRIALS), output: blankOf(OUTPUTS) };
+
+/** A line of JSON for each finished trial, written at once. A later line for the same trial replaces an earlier one. */
+export class Journal {
+  /** How many of the plan's trials it holds. */
+  size = 0;
+  readonly #path: string;
+  readonly #plan: Plan;
+  readonly #fd: number;
+  readonly #offsets: Float64Array;
+  readonly #lengths: Uint32Array;
+  #end = 0;
+
+  private constructor(dir: string, plan: Plan) {
+    this.#path = join(dir, JOURNAL_FILE);
+    this.#plan = plan;
+    this.#fd = openSync(this.#path, "a+");
+    this.#offsets = new Float64Array(plan.size);
+    this.#lengths = new Uint32Array(plan.size);
+  }
+
+  static async open(dir: string, plan: Plan, effects: Effects): Promise<Journal> {
+    const journal = new Journal(dir, plan);
+    let unreadable = 0;
+    for await (const { bytes, ended } of splitLines(createReadStream(journal.#path))) {
+      if (!ended) break;
+      const slot = slotOfLine(bytes, plan);
+      if (slot === undefined) unreadable++;
+      journal.#advance(slot, bytes.length + 1);
+    }
+    // A last line that was torn off goes, so that the next one starts clean.
+    ftruncateSync(journal.#fd, journal.#end);
+    if (unreadable > 0)
+      effects.warn?.(`${shown(journal.#path)}: passing over ${plural(unreadable, "unreadable line")}.`);
+    return journal;
+  }
+
+  has(slot: number): boolean {
+    return this.#lengths[slot]! > 0;
+  }
+
+  read(slot: number): Entry {
+    const { trial, output } = readJsonAt<Entry>(this.#fd, this.#offsets[slot]!, this.#lengths[slot]!);
+    return { trial: { ...BLANK.trial, ...trial }, output: { ...BLANK.output, ...output } };
+  }
+
+  /** The entries in these slots; by default all of them, in the order of the plan. */
+  *entries(slots: Iterable<number> = this.#lengths.keys()): Generator<Entry> {
+    for (const slot of slots) if (this.has(slot)) yield this.read(slot);
+  }
+
+  append(entry: Entry): void {
+    const line = Buffer.from(`${JSON.stringify(entry)}\n`);
+    try {
+      writeFully(this.#fd, line);
+    } catch (error) {
+      ftruncateSync(this.#fd, this.#end);
+      throw explained(error, shown(this.#path));
+    }
+    this.#advance(this.#plan.slotOf(entry.trial), line.length);
+  }
+
+  close(): void {
+    closeSync(this.#fd);
+  }
+
+  #advance(slot: number | undefined, length: number): void {
+    if (slot !== undefined) {
+      if (!this.has(slot)) this.size++;
+      this.#offsets[slot] = this.#end;
+      this.#lengths[slot] = length;
+    }
+    this.#end += length;
+  }
+}
+
+function slotOfLine(bytes: Buffer, plan: Plan): number | undefined {
+  try {
+    const { trial, output }: Entry = JSON.parse(bytes.toString());
+    return output ? plan.slotOf(trial) : undefined;
+  } catch {
+    return undefined;
+  }
+}

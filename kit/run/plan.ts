@@ -1,0 +1,97 @@
+import type { System } from "../../spec/issue.ts";
+import type { Selection } from "../../spec/manifest.ts";
+import type { TrialKey } from "../../spec/trial.ts";
+import { KitError } from "../core/error.ts";
+import { sha256 } from "../core/hash.ts";
+import { didYouMean, quote } from "../core/text.ts";
+import type { Issue } from "../issue/issue.ts";
+import { compareText, groupBy } from "../stats/numbers.ts";
+import type { TaskEntry } from "../tasks/task-set.ts";
+
+export interface Planned {
+  system: System;
+  entry: TaskEntry;
+  seed: number;
+}
+
+/** The trials of a run. Each has a slot: its row in the tables, which go by system, then task, then seed. */
+export interface Plan {
+  systems: System[];
+  entries: TaskEntry[];
+  seeds: number[];
+  /** Null where the plan is the whole issue. */
+  selection: Selection | null;
+  size: number;
+  at(slot: number): Planned;
+  slotOf(key: TrialKey): number | undefined;
+  slotsOf(system: System): number[];
+}
+
+function chosen(kind: string, asked: readonly string[] | undefined, known: string[]): Set<string> | null {
+  if (!asked?.length) return null;
+  const all = new Set(known);
+  const names = asked.flatMap((name) => (all.has(name) ? name : name.split(",")));
+  const unknown = names.find((name) => !all.has(name));
+  if (unknown !== undefined)
+    throw new KitError(`The issue has no ${kind} ${quote(unknown)}.${didYouMean(unknown, known)}`);
+  return new Set(names.sort(compareText));
+}
+
+/** Takes from each axis in proportion, in the order of a seeded hash, so that a larger sample holds a smaller one. */
+function sampled(entries: TaskEntry[], size: number, seed: number): TaskEntry[] {
+  const drawn = entries.map((entry) => ({ entry, hash: sha256(`${seed} ${entry.task_id}`) }));
+  drawn.sort((a, b) => compareText(a.hash, b.hash));
+  const turns = [...groupBy(drawn, ({ entry }) => entry.axis).values()].flatMap((axis) =>
+    axis.map(({ entry }, i) => ({ entry, turn: i / axis.length })),
+  );
+  const taken = new Set(
+    turns
+      .sort((a, b) => a.turn - b.turn)
+      .slice(0, size)
+      .map(({ entry }) => entry),
+  );
+  return entries.filter((entry) => taken.has(entry));
+}
+
+export function planRun({ spec, tasks }: Pick<Issue, "spec" | "tasks">, asked: Selection = {}): Plan {
+  const ids = (list: { id: string }[]) => list.map(({ id }) => id);
+  const wanted = {
+    systems: chosen("system", asked.systems, ids(spec.systems)),
+    axes: chosen("axis", asked.axes, ids(spec.axes)),
+    tasks: chosen("task", asked.tasks, [...tasks.byId.keys()]),
+  };
+  const systems = spec.systems.filter(({ id }) => wanted.systems?.has(id) ?? true);
+  let entries = tasks.entries.filter(
+    ({ axis, task_id }) => (wanted.axes?.has(axis) ?? true) && (wanted.tasks?.has(task_id) ?? true),
+  );
+  if (entries.length === 0) throw new KitError("None of these tasks is on these axes. Drop --task or --axis.");
+  const sample = asked.sample === undefined ? {} : { sample: asked.sample, sample_seed: asked.sample_seed ?? 1 };
+  if (sample.sample !== undefined) entries = sampled(entries, sample.sample, sample.sample_seed);
+
+  const whole = systems.length === spec.systems.length && entries.length === tasks.entries.length;
+  const named = Object.entries(wanted).flatMap(([key, names]) => (names ? [[key, [...names]]] : []));
+  return layOut(systems, entries, spec.seeds, whole ? null : { ...Object.fromEntries(named), ...sample });
+}
+
+function layOut(systems: System[], entries: TaskEntry[], seeds: number[], selection: Selection | null): Plan {
+  const systemAt = new Map(systems.map(({ id }, i) => [id, i]));
+  const taskAt = new Map(entries.map(({ task_id }, i) => [task_id, i]));
+  const each = entries.length * seeds.length;
+  return {
+    systems,
+    entries,
+    seeds,
+    selection,
+    size: systems.length * each,
+    at: (slot) => ({
+      system: systems[Math.floor(slot / each)]!,
+      entry: entries[Math.floor((slot % each) / seeds.length)]!,
+      seed: seeds[slot % seeds.length]!,
+    }),
+    slotOf({ system, task_id, seed }) {
+      const [s, t, n] = [systemAt.get(system), taskAt.get(task_id), seeds.indexOf(seed)];
+      return s === undefined || t === undefined || n < 0 ? undefined : s * each + t * seeds.length + n;
+    },
+    slotsOf: ({ id }) => Array.from({ length: each }, (_, i) => systemAt.get(id)! * each + i),
+  };
+}

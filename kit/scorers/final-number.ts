@@ -1,0 +1,26 @@
+/** Numbers in prose, as exact fractions. */
+
+export interface Exact {
+  text: string;
+  top: bigint;
+  /** Always positive. */
+  bottom: bigint;
+}
+
+// A hyphen after a letter, a digit or a bracket joins or subtracts: "COVID-19" and "10-3" hold no negative number.
+const SIGN = String.raw`(?:(?<![\p{L}\p{N})\]-])(?<sign>[-−])(?:\\?\p{Sc})?)?`;
+const WHOLE = String.raw`[1-9]\d{0,2}(?:(?:,|\{,\})\d{3})+(?!\d)|\d+`;
+const DECIMAL = String.raw`(?<whole>${WHOLE})(?:\.(?<part>\d+))?|(?<![\p{L}\p{N}.])\.(?<bare>\d+)`;
+const TAIL = String.raw`(?:[eE](?<exponent>[-+]?\d{1,3})(?![\p{L}\d])|/(?<over>[1-9]\d*)(?![\d/]|[.,]\d))?`;
+const NUMBER = new RegExp(`${SIGN}(?:${DECIMAL})${TAIL}`, "gu");
+
+export function finalNumber(text: string): Exact | null {
+  let last: RegExpExecArray | undefined;
+  for (const match of text.matchAll(NUMBER)) last = match;
+  if (!last) return null;
+  const { sign, whole = "0", bare = "", part = bare, exponent = "0", over = "1" } = last.groups!;
+  const digits = BigInt(whole.replace(/\D/g, "") + part) * (sign ? -1n : 1n);
+  const shift = Number(exponent) - part.length;
+  const scale = 10n ** BigInt(Math.abs(shift));
+  return { text: last[0], top: shift > 0 ? digits * scale : digits, bottom: BigInt(over) * (shift < 0 ? scale : 1n) };
+}

@@ -1,0 +1,68 @@
+/** How numbers read on screen, in the terminal and on the site alike. */
+import type { Estimate } from "../../spec/summary.ts";
+
+export const UNKNOWN = "unknown";
+
+type Maybe = number | null | undefined;
+
+/** A rate as 0 to 100. */
+export function points(rate: Maybe): string {
+  return rate == null ? UNKNOWN : (rate * 100).toFixed(1).replace(/^-(?=0\.0$)/, "");
+}
+
+export function signedPoints(rate: number): string {
+  const text = points(rate);
+  return rate > 0 && text !== "0.0" ? `+${text}` : text;
+}
+
+export function range({ low, high }: Estimate, format: (value: number) => string = points): string {
+  return `${format(low)} to ${format(high)}`;
+}
+
+export function withInterval(
+  estimate: Estimate | null | undefined,
+  format: (value: number) => string = points,
+): string {
+  return estimate ? `${format(estimate.value)} (${range(estimate, format)})` : UNKNOWN;
+}
+
+const WHOLE = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
+const THREE_DIGITS = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 3 });
+const CENTS = new Intl.NumberFormat("en-US", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
+
+/** Three significant digits, or the whole number where that has more. */
+export function figure(value: Maybe): string {
+  return value == null ? UNKNOWN : (Math.abs(value) >= 100 ? WHOLE : THREE_DIGITS).format(value);
+}
+
+export function dollars(usd: Maybe): string {
+  if (usd == null) return UNKNOWN;
+  const short = figure(usd);
+  return `$${usd >= 1 || /^0\.\d$/.test(short) ? CENTS.format(usd) : short}`;
+}
+
+/** The multiple in which a column of small costs is readable: per success, per thousand or per million. */
+export function costScale(costs: readonly Maybe[]): { times: number; per: string } {
+  const dearest = Math.max(0, ...costs.map((cost) => cost ?? 0));
+  if (dearest === 0 || dearest >= 1e-3) return { times: 1, per: "success" };
+  return dearest >= 1e-5 ? { times: 1e3, per: "1,000 successes" } : { times: 1e6, per: "million successes" };
+}
+
+export function duration(ms: Maybe): string {
+  if (ms == null) return UNKNOWN;
+  if (ms < 1000) return `${figure(ms)} ms`;
+  if (ms < 120_000) return `${figure(ms / 1000)} s`;
+  return ms < 7_200_000 ? `${figure(ms / 60_000)} min` : `${figure(ms / 3_600_000)} h`;
+}
+
+export function megabytes(mb: Maybe): string {
+  return mb == null ? UNKNOWN : `${figure(mb)} MB`;
+}
+
+export function pValue(p: number): string {
+  return p < 0.001 ? "p < 0.001" : `p = ${p.toFixed(3)}`;
+}
+
+export function plural(count: number, one: string, many = `${one}s`): string {
+  return `${WHOLE.format(count)} ${count === 1 ? one : many}`;
+}

@@ -1,0 +1,33 @@
+import type { Estimate } from "../../spec/summary.ts";
+import { quantile, tidy } from "./numbers.ts";
+
+const Z = 1.959963984540054;
+
+export function wilson(rate: number, n: number): Estimate {
+  const shrink = 1 + (Z * Z) / n;
+  const centre = (rate + (Z * Z) / (2 * n)) / shrink;
+  const half = (Z * Math.sqrt((rate * (1 - rate)) / n + (Z * Z) / (4 * n * n))) / shrink;
+  return { value: tidy(rate), low: rate <= 0 ? 0 : tidy(centre - half), high: rate >= 1 ? 1 : tidy(centre + half) };
+}
+
+export function percentileInterval(value: number, replicates: Float64Array): Estimate {
+  const sorted = replicates.slice().sort();
+  return { value: tidy(value), low: tidy(quantile(sorted, 0.025)), high: tidy(quantile(sorted, 0.975)) };
+}
+
+/** A rate with its bootstrap replicates, and the number of independent units behind it. */
+export interface Rate {
+  value: number;
+  replicates: Float64Array;
+  units: number;
+}
+
+/** The percentile interval, or Wilson's where that has no width, as when all pass or all fail. */
+export function rateInterval({ value, replicates, units }: Rate): Estimate {
+  const interval = percentileInterval(value, replicates);
+  return interval.high - interval.low > 1e-10 ? interval : wilson(interval.value, units);
+}
+
+export function overlap(a: Estimate, b: Estimate): boolean {
+  return a.low <= b.high && b.low <= a.high;
+}

@@ -1,0 +1,46 @@
+/** What several seeds of one task tell. */
+import type { Spread, SystemSummary } from "../../spec/summary.ts";
+import type { Weights } from "./composite.ts";
+import { rateInterval } from "./interval.ts";
+import { groupBy, mean, sum, tidy } from "./numbers.ts";
+import { resampleRate, stratify, type TaskResult } from "./strata.ts";
+
+/** The chance that k of n trials, drawn without replacement, all come from a given `some` of them. */
+function allFrom(some: number, n: number, k: number): number {
+  let chance = 1;
+  for (let i = 0; i < k; i++) chance *= Math.max(0, some - i) / (n - i);
+  return chance;
+}
+
+/** The unbiased estimators of pass@k and pass^k, for k from 2 to the seed count. */
+export function passAtK(system: string, tasks: TaskResult[]): Pick<SystemSummary, "pass_at_k" | "pass_all_k"> {
+  const result: ReturnType<typeof passAtK> = { pass_at_k: {}, pass_all_k: {} };
+  for (let k = 2; ; k++) {
+    const strata = stratify(tasks.filter((task) => task.trials.length >= k));
+    if (strata.length === 0) return result;
+    const estimate = (measure: (task: TaskResult) => number) => rateInterval(resampleRate(system, strata, measure));
+    result.pass_at_k[k] = estimate(({ passes, trials }) => 1 - allFrom(trials.length - passes, trials.length, k));
+    result.pass_all_k[k] = estimate(({ passes, trials }) => allFrom(passes, trials.length, k));
+  }
+}
+
+/** How far the composite and each axis move when each seed is scored alone. */
+export function seedSpread(tasks: TaskResult[], weights: Weights): { composite: Spread; axes: Record<string, Spread> } {
+  const trials = tasks.flatMap((task) => task.trials);
+  const seeds = [...groupBy(trials, (trial) => trial.seed).values()].map((group) => {
+    const axes = [...groupBy(group, (trial) => trial.axis)];
+    return new Map(axes.map(([axis, some]) => [axis, mean(some, (trial) => trial.score ?? 0)]));
+  });
+  const counted = [...weights].filter(([, weight]) => weight > 0);
+  return {
+    composite: spreadOf(seeds.map((axes) => sum(counted, ([axis, weight]) => weight * (axes.get(axis) ?? NaN)))),
+    axes: Object.fromEntries([...weights.keys()].map((id) => [id, spreadOf(seeds.map((axes) => axes.get(id) ?? NaN))])),
+  };
+}
+
+function spreadOf(scores: number[]): Spread {
+  const known = scores.filter(Number.isFinite).map(tidy);
+  if (known.length < 2) return null;
+  const [min, max] = [Math.min(...known), Math.max(...known)];
+  return { min, max, range: tidy(max - min) };
+}

@@ -1,0 +1,86 @@
+import type { Trial } from "../../spec/trial.ts";
+import { RESAMPLES, resampleSums } from "./bootstrap.ts";
+import type { Rate } from "./interval.ts";
+import { compareText, groupBy, mean, sum } from "./numbers.ts";
+import { seeded } from "./random.ts";
+
+/** The columns that scores are computed from. */
+export type Scored = Pick<Trial, "task_id" | "axis" | "cluster" | "seed" | "passed" | "score">;
+
+/** One system on one task, its seeds averaged. */
+export interface TaskResult<T extends Scored = Scored> {
+  id: string;
+  axis: string;
+  cluster: string | null;
+  score: number;
+  passes: number;
+  trials: T[];
+}
+
+/** Groups one system's scored trials by task, in an order that does not depend on the order they came in. */
+export function byTask<T extends Scored>(trials: readonly T[]): TaskResult<T>[] {
+  const scored = trials.filter((trial) => trial.passed !== null);
+  return [...groupBy(scored, (trial) => trial.task_id)]
+    .map(([id, group]) => {
+      group.sort((a, b) => a.seed - b.seed);
+      const { axis, cluster } = group[0]!;
+      const score = mean(group, (trial) => trial.score ?? 0);
+      return { id, axis, cluster, score, passes: sum(group, (trial) => Number(trial.passed)), trials: group };
+    })
+    .sort((a, b) => compareText(a.id, b.id));
+}
+
+type Placed = Pick<TaskResult, "axis" | "cluster">;
+
+/** The units that are resampled together: those of one axis, or of the whole issue, with a `key` of null. */
+export interface Stratum<T> {
+  key: string | null;
+  clusters: T[][];
+}
+
+export function stratify<T extends Placed>(tasks: readonly T[]): Stratum<T>[] {
+  const clusters = [...groupBy(tasks, (task) => task.cluster ?? task).values()];
+  const spansAxes = clusters.some((cluster) => cluster.some((task) => task.axis !== cluster[0]!.axis));
+  if (spansAxes) return [{ key: null, clusters }];
+  return [...groupBy(clusters, (cluster) => cluster[0]!.axis)]
+    .sort(([a], [b]) => compareText(a, b))
+    .map(([key, clusters]) => ({ key, clusters }));
+}
+
+export interface Total {
+  value: number;
+  replicates: Float64Array;
+}
+
+/** Sums each measure over the tasks, as observed and in each resample. All measures share the same resamples. */
+export function resampleTotals<T>(system: string, strata: Stratum<T>[], measures: ((task: T) => number)[]): Total[] {
+  const totals = measures.map(() => ({ value: 0, replicates: new Float64Array(RESAMPLES) }));
+  for (const { key, clusters } of strata) {
+    const columns = measures.map((measure) => Float64Array.from(clusters, (cluster) => sum(cluster, measure)));
+    resampleSums(columns, seeded(system, key ?? 0)).forEach((sums, c) => {
+      const total = totals[c]!;
+      total.value += sum(columns[c]!, Number);
+      for (let r = 0; r < RESAMPLES; r++) total.replicates[r]! += sums[r]!;
+    });
+  }
+  return totals;
+}
+
+/** `part` over `whole`. A resample that drew nothing of the whole says nothing, and takes the observed value. */
+export function rateOf(part: Total, whole: Total, units: number): Rate {
+  const value = part.value / whole.value;
+  const replicates = part.replicates.map((top, r) => (whole.replicates[r] ? top / whole.replicates[r] : value));
+  return { value, replicates, units };
+}
+
+/** The unweighted mean of a measure over tasks, or the ratio of two measures. */
+export function resampleRate<T>(
+  system: string,
+  strata: Stratum<T>[],
+  part: (task: T) => number,
+  whole: (task: T) => number = () => 1,
+): Rate {
+  const [top, bottom] = resampleTotals(system, strata, [part, whole]);
+  const units = sum(strata, (stratum) => stratum.clusters.length);
+  return rateOf(top!, bottom!, units);
+}

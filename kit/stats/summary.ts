@@ -1,0 +1,111 @@
+import type { Comparison, Summary, SystemSummary } from "../../spec/summary.ts";
+import type { Trial } from "../../spec/trial.ts";
+import { axisRates, normalise, type Standing, standings, type Weights } from "./composite.ts";
+import { erred } from "./failures.ts";
+import { rateInterval } from "./interval.ts";
+import { compareText, groupBy, quantile, sum, tidy } from "./numbers.ts";
+import { ALPHA, holm, pairedDifference } from "./paired.ts";
+import { passAtK, seedSpread } from "./repeats.ts";
+import { resources } from "./resources.ts";
+import { byTask, resampleRate, stratify, type TaskResult } from "./strata.ts";
+
+/** What a summary needs to know of the issue. */
+export interface Design extends Pick<Summary, "title" | "version" | "grade" | "lock_hash" | "partial"> {
+  axes: readonly { id: string; weight: number }[];
+}
+
+export interface SummaryOptions {
+  /** A reader's weights by axis. An axis that is not named keeps the issue's weight. */
+  weights?: Weights;
+}
+
+/** The one way from trials to numbers. It is pure, and the order of the trials does not matter. */
+export function summarise(trials: readonly Trial[], design: Design, options: SummaryOptions = {}): Summary {
+  const { axes, ...labels } = design;
+  const present = new Set<string>();
+  for (const trial of trials) present.add(trial.axis);
+  const weigh = (chosen?: Weights) =>
+    normalise(
+      new Map(axes.filter(({ id }) => present.has(id)).map(({ id, weight }) => [id, chosen?.get(id) ?? weight])),
+    );
+  const weights = weigh(options.weights);
+
+  const systems = [...groupBy(trials, (trial) => trial.system)]
+    .sort(([a], [b]) => compareText(a, b))
+    .map(([id, own]) => describeSystem(id, own, weights));
+  const byId = new Map(systems.map((system) => [system.id, system]));
+  const table = standings(systems, weights);
+  const comparisons = compareAll(table, (id) => byId.get(id)!.scores, weights);
+  const gaps = comparisons.flatMap((pair) => pair.detectable_gap ?? []).sort((a, b) => a - b);
+
+  return {
+    format: 1,
+    ...labels,
+    weights: Object.fromEntries([...weights].map(([axis, weight]) => [axis, tidy(weight)])),
+    reweighted: [...weigh()].some(([axis, weight]) => tidy(weight) !== tidy(weights.get(axis)!)),
+    systems: table.map((standing): SystemSummary => {
+      const { figures, spread } = byId.get(standing.id)!;
+      const exceeds_gap_to = closerThan(spread.composite?.range ?? 0, standing, table);
+      return { ...standing, ...figures, seed_spread: { ...spread, exceeds_gap_to } };
+    }),
+    comparisons,
+    detectable_gap: gaps.length > 0 ? tidy(quantile(gaps, 0.5)) : null,
+  };
+}
+
+function describeSystem(id: string, trials: Trial[], weights: Weights) {
+  const tasks = byTask(trials);
+  const strata = stratify(tasks);
+  const rates = axisRates(id, strata);
+  const meanOf = (some: TaskResult[], measure: (task: TaskResult) => number) =>
+    some.length > 0 ? rateInterval(resampleRate(id, stratify(some), measure)) : null;
+  const origins = groupBy(tasks, (task) => task.trials[0]!.provenance);
+  const figures = {
+    hardware: trials[0]!.hardware,
+    tasks: new Set(trials.map((trial) => trial.task_id)).size,
+    trials: trials.length,
+    passed: sum(tasks, (task) => task.passes),
+    errors: sum(trials, (trial) => Number(erred(trial))),
+    unscored: sum(trials, (trial) => Number(trial.passed === null)),
+    pass_at_1: meanOf(tasks, (task) => task.passes / task.trials.length),
+    axes: Object.fromEntries(
+      [...weights.keys()].map((axis) => [axis, rates.has(axis) ? rateInterval(rates.get(axis)!) : null]),
+    ),
+    provenance: sortedRecord(origins, (some) => meanOf(some, (task) => task.score)),
+    ...passAtK(id, tasks),
+    failures: sortedRecord(
+      groupBy(trials, (trial) => trial.failure),
+      (some) => some.length,
+    ),
+    ...resources(id, trials, tasks, strata),
+  };
+  const scores = tasks.map(({ id, axis, cluster, score }) => ({ id, axis, cluster, score }));
+  return { id, rates, scores, figures, spread: seedSpread(tasks, weights) };
+}
+
+function sortedRecord<T, V>(groups: Map<string | null, T>, value: (group: T) => V): Record<string, V> {
+  const keys = [...groups.keys()].filter((key) => key !== null).sort(compareText);
+  return Object.fromEntries(keys.map((key) => [key, value(groups.get(key)!)]));
+}
+
+function closerThan(gap: number, { id, composite }: Standing, table: Standing[]): string[] {
+  const near = (other: Standing) =>
+    composite && other.composite && Math.abs(other.composite.value - composite.value) < gap;
+  return table.filter((other) => other.id !== id && near(other)).map((other) => other.id);
+}
+
+function compareAll(
+  table: Standing[],
+  scoresOf: (system: string) => Parameters<typeof pairedDifference>[0],
+  weights: Weights,
+): Comparison[] {
+  const ranked = table.filter((standing) => standing.composite);
+  const pairs = ranked.flatMap((a, place) =>
+    ranked.slice(place + 1).flatMap((b) => {
+      const paired = pairedDifference(scoresOf(a.id), scoresOf(b.id), weights);
+      return paired ? [{ a: a.id, b: b.id, ...paired, intervals_overlap: a.tied_with.includes(b.id) }] : [];
+    }),
+  );
+  const adjusted = holm(pairs.map((pair) => pair.p));
+  return pairs.map((pair, i) => ({ ...pair, p_holm: adjusted[i]!, significant: adjusted[i]! < ALPHA }));
+}

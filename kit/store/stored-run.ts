@@ -1,0 +1,64 @@
+/** A finished run on disk. An issue's `results/` is one too. */
+import { join } from "node:path";
+import type { Lock } from "../../spec/lock.ts";
+import { type Manifest, manifest as manifestSchema } from "../../spec/manifest.ts";
+import type { Output, Trial, TrialKey } from "../../spec/trial.ts";
+import { KitError } from "../core/error.ts";
+import { shown } from "../core/paths.ts";
+import { damaged, readStored } from "../core/stored.ts";
+import { quote } from "../core/text.ts";
+import { LOCK_FILE } from "../issue/locate.ts";
+import { designOf, readLock } from "../lock/file.ts";
+import type { Design } from "../stats/summary.ts";
+import { OUTPUTS, readTable, streamTable, TRIALS } from "./table.ts";
+
+export const MANIFEST_FILE = "manifest.json";
+export const SUMMARY_FILE = "summary.json";
+
+export interface StoredRun {
+  dir: string;
+  manifest: Manifest;
+  lock: Lock;
+  design: Design;
+  trials: Trial[];
+}
+
+export function readManifest(dir: string): Promise<Manifest | null> {
+  return readStored(join(dir, MANIFEST_FILE), manifestSchema);
+}
+
+export async function readRun(dir: string): Promise<StoredRun> {
+  const manifest = await readManifest(dir);
+  if (!manifest) throw new KitError(`${shown(dir)} is not a run: it has no ${MANIFEST_FILE}. Check the path.`);
+  if (!manifest.finished_at)
+    throw new KitError(`The run in ${shown(dir)} is not finished. Repeat the command that started it.`);
+  const lock = await readLock(dir);
+  if (lock?.hash !== manifest.lock_hash)
+    throw damaged(join(dir, LOCK_FILE), "it is missing, or is not the lock of this run.");
+  return { dir, manifest, lock, design: designOf(lock, manifest), trials: await readTable(dir, TRIALS) };
+}
+
+export function keyOf({ system, task_id, seed }: TrialKey): string {
+  return `${system}\0${task_id}\0${seed}`;
+}
+
+export function nameOf({ system, task_id, seed }: TrialKey): string {
+  return `${quote(system)} on ${quote(task_id)}, seed ${seed}`;
+}
+
+export interface Entry {
+  trial: Trial;
+  output: Output;
+}
+
+/** Streams each trial with its output. The two tables have their rows in the same order. */
+export async function* entriesOf({ dir, trials }: Pick<StoredRun, "dir" | "trials">): AsyncGenerator<Entry> {
+  let row = 0;
+  for await (const output of streamTable(dir, OUTPUTS)) {
+    const trial = trials[row++];
+    if (!trial || keyOf(trial) !== keyOf(output))
+      throw damaged(join(dir, OUTPUTS.name), `row ${row} is not that of its trial.`);
+    yield { trial, output };
+  }
+  if (row < trials.length) throw damaged(join(dir, OUTPUTS.name), `it has no row for ${nameOf(trials[row]!)}.`);
+}

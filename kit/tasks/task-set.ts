@@ -1,0 +1,129 @@
+import type { Use } from "../../spec/common.ts";
+import type { Suite, WrittenSpec } from "../../spec/issue.ts";
+import { TASK_KEYS, type Task, task as taskSchema } from "../../spec/task.ts";
+import type { Trial } from "../../spec/trial.ts";
+import { hashValue, isRecord } from "../core/hash.ts";
+import { type Checked, check, describe, Faults } from "../core/problems.ts";
+import { Spool } from "../core/spool.ts";
+import { didYouMean, quote } from "../core/text.ts";
+import { scorers } from "../scorers/registry.ts";
+import { compareText } from "../stats/numbers.ts";
+import { fieldPicker } from "./fields.ts";
+import { readSuite, type SourceContext, sourceName } from "./source.ts";
+
+/** The columns that a task gives to each of its trials. */
+export type TaskColumns = Pick<
+  Trial,
+  "suite" | "task_id" | "task_sha" | "cluster" | "axis" | "provenance" | "difficulty" | "tags"
+>;
+
+/** What stays in memory of a task. Its text is read when it is needed. */
+export interface TaskEntry extends TaskColumns {
+  /** The task's own scorer, where it overrides the suite's. */
+  scorer: Use | undefined;
+  index: number;
+}
+
+export interface TaskSet {
+  /** Sorted by id. */
+  entries: TaskEntry[];
+  byId: ReadonlyMap<string, TaskEntry>;
+  read(entry: TaskEntry): Task;
+}
+
+const SHAPE = { keys: TASK_KEYS, text: ["id", "input", "expected", "axis", "cluster", "difficulty"] };
+
+/** Reads, checks and hashes every task of every suite, and reports all that is wrong at once. */
+export async function loadTasks(spec: WrittenSpec, context: SourceContext): Promise<TaskSet> {
+  const faults = new Faults();
+  const spool = new Spool<Task>();
+  const byId = new Map<string, TaskEntry>();
+  const places: string[] = [];
+  const axes = spec.axes?.map((axis) => axis.id);
+
+  for (const suite of spec.suites) {
+    const before = byId.size + faults.count;
+    for await (const { task, scorer, place } of suiteTasks(suite, context, faults)) {
+      const axis = task.axis ?? suite.axis ?? (axes?.length === 1 ? axes[0]! : suite.id);
+      const twin = byId.get(task.id);
+      if (twin)
+        faults.add(place, `the id ${quote(task.id)} is already used at ${places[twin.index]}. Ids must be unique.`);
+      else if (axes && !axes.includes(axis)) faults.add(place, unknownAxis(task, axes));
+      else {
+        places.push(place);
+        byId.set(task.id, { ...columnsOf(task, suite, axis), scorer, index: spool.add(task) });
+      }
+    }
+    if (byId.size + faults.count === before) {
+      faults.add(
+        sourceName(suite, context.dir),
+        `the suite ${quote(suite.id)} is empty. Add tasks, or remove the suite.`,
+      );
+    }
+  }
+  faults.throwIfAny();
+  const entries = [...byId.values()].sort((a, b) => compareText(a.task_id, b.task_id));
+  return { entries, byId, read: (entry) => spool.get(entry.index) };
+}
+
+function unknownAxis(task: Task, axes: string[]): string {
+  if (task.axis === undefined)
+    return `the task ${quote(task.id)} has no axis. Give it one, or give its suite an "axis".`;
+  return `the axis ${quote(task.axis)} is not among the issue's "axes".${didYouMean(task.axis, axes)}`;
+}
+
+function columnsOf(task: Task, suite: Suite, axis: string): TaskColumns {
+  return {
+    suite: suite.id,
+    task_id: task.id,
+    task_sha: hashValue(task),
+    cluster: task.cluster ?? null,
+    axis,
+    provenance: task.provenance ?? suite.provenance ?? null,
+    difficulty: task.difficulty ?? null,
+    tags: task.tags ? JSON.stringify(task.tags) : null,
+  };
+}
+
+async function* suiteTasks(suite: Suite, context: SourceContext, faults: Faults) {
+  const warn = (text: string) => context.effects.warn?.(`${sourceName(suite, context.dir)}: ${text}`);
+  const pick = fieldPicker(SHAPE, suite.fields, warn);
+  let position = 0;
+  let numbered: boolean | undefined;
+  for await (const { value, place } of readSuite(suite, context, faults)) {
+    position++;
+    if (!isRecord(value)) {
+      faults.add(place, `a task must be an object with "id" and "input", not ${quote(value)}.`);
+      continue;
+    }
+    const fields = pick(value);
+    if (numbered === undefined) {
+      numbered = fields.id === undefined && suite.fields?.id === undefined;
+      if (numbered) warn(`the tasks have no "id", so they are numbered in order from ${quote(`${suite.id}-1`)}.`);
+    }
+    if (numbered && fields.id !== undefined) {
+      faults.add(place, `this task has an "id", but the first one has none. Give every task an id.`);
+      continue;
+    }
+    const checked = checkTask(numbered ? { ...fields, id: `${suite.id}-${position}` } : fields, suite);
+    if (checked.value) yield { ...checked.value, place };
+    for (const problem of checked.problems ?? []) {
+      const absent = problem.path.length === 1 && !(problem.path[0]! in fields) && problem.path[0] !== "the task";
+      const mend = absent
+        ? ` Or name its column in the suite's "fields": this row has ${Object.keys(value).join(", ")}.`
+        : "";
+      faults.add(place, describe(problem) + mend);
+    }
+  }
+}
+
+function checkTask(fields: unknown, suite: Suite): Checked<{ task: Task; scorer: Use | undefined }> {
+  const { value: task, problems } = check(taskSchema, fields);
+  if (!task) return { problems: problems! };
+  const own = task.scorer && scorers.resolve(task.scorer, ["scorer"]);
+  if (own?.problems) return { problems: own.problems };
+  const use = own?.value ?? suite.scorer;
+  const message = scorers.get(use.type).checkTask?.(task, use);
+  if (message) return { problems: [{ path: ["the task"], message: `${quote(task.id)} ${message}` }] };
+  return { value: { task, scorer: own?.value } };
+}

@@ -1,0 +1,23 @@
+import { z } from "zod";
+import { sha256, timestamp } from "./common.ts";
+import { resolvedSpec } from "./issue.ts";
+
+const hashes = z.record(z.string(), sha256);
+
+export const lock = z.strictObject({
+  format: z.literal(1),
+  hash: sha256.describe("Of every other key but locked_at, kit_version and defaults."),
+  locked_at: timestamp,
+  kit_version: z.string(),
+  spec: resolvedSpec.describe("Resolved, less the settings that belong to a machine."),
+  defaults: z.array(z.string()).describe("The keys of the spec that the kit filled in."),
+  statistics: z.strictObject({ revision: z.int() }),
+  scorers: z.record(z.string(), z.int()).describe("The revision of each scorer in use."),
+  methodology: sha256.nullable(),
+  environment: sha256.nullable(),
+  code: hashes,
+  content: hashes.describe("By system: the prompts that its adapter sends, or the outputs that it replays."),
+  systems: hashes,
+  tasks: z.record(z.string(), hashes).describe("By suite, then by task."),
+});
+export type Lock = z.infer<typeof lock>;

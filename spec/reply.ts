@@ -1,0 +1,43 @@
+import { z } from "zod";
+import { amount, count, fraction, id } from "./common.ts";
+
+/** Tokens by the rate at which they are billed. `reasoning` is a part of `output`; the others do not overlap. */
+export const usage = z.strictObject({
+  input: count.optional(),
+  cached_input: count.optional(),
+  cache_write: count.optional(),
+  output: count.optional(),
+  reasoning: count.optional(),
+});
+export type Usage = z.infer<typeof usage>;
+
+/** What a system answers for one trial. */
+export const reply = z.strictObject({
+  output: z.string(),
+  data: z.unknown().optional(),
+  transcript: z.array(z.unknown()).optional(),
+  usage: usage.optional(),
+  steps: count.optional(),
+  cost_usd: amount.optional(),
+});
+export type Reply = z.infer<typeof reply>;
+
+export const recordedRow = z.strictObject({
+  task_id: id,
+  system: id.optional(),
+  seed: z.int().optional(),
+  output: z.string().optional(),
+  data: z.unknown().optional(),
+  transcript: z.array(z.unknown()).optional(),
+  error: z.string().optional(),
+  score: fraction.optional(),
+  cost_usd: amount.optional(),
+  latency_ms: amount.optional(),
+  steps: count.optional(),
+  input_tokens: count.optional(),
+  cached_input_tokens: count.optional(),
+  cache_write_tokens: count.optional(),
+  output_tokens: count.optional(),
+  reasoning_tokens: count.optional(),
+});
+export type RecordedRow = z.infer<typeof recordedRow>;

@@ -1,0 +1,78 @@
+import { z } from "zod";
+import { amount, count, grade, sha256 } from "./common.ts";
+
+export const estimate = z.strictObject({ value: z.number(), low: z.number(), high: z.number() });
+export type Estimate = z.infer<typeof estimate>;
+
+/** An amount per success. It has no upper bound where too many resamples hold no success. */
+const perSuccess = estimate.extend({ high: z.number().nullable() });
+export type PerSuccess = z.infer<typeof perSuccess>;
+
+const known = estimate.nullable();
+const estimates = z.record(z.string(), known);
+const spread = z.strictObject({ min: z.number(), max: z.number(), range: z.number() }).nullable();
+export type Spread = z.infer<typeof spread>;
+
+export const systemSummary = z.strictObject({
+  id: z.string(),
+  hardware: z.string().nullable(),
+  tasks: count,
+  trials: count,
+  passed: count,
+  errors: count,
+  unscored: count.describe("Trials that wait for a scorer or a review."),
+  rank: z.int().nullable(),
+  tied_with: z.array(z.string()).describe("Systems whose composite interval overlaps this one's."),
+  pass_at_1: known,
+  composite: known,
+  axes: estimates,
+  provenance: estimates,
+  pass_at_k: estimates,
+  pass_all_k: estimates,
+  seed_spread: z.strictObject({
+    composite: spread,
+    axes: z.record(z.string(), spread),
+    exceeds_gap_to: z.array(z.string()),
+  }),
+  failures: z.record(z.string(), count),
+  cost_usd: amount.nullable(),
+  cost_estimated: z.boolean().describe("True where the cost is hardware time and power, not a bill."),
+  unpriced_errors: count.describe("Trials that erred at an unknown cost, which cost_usd leaves out."),
+  cost_per_success_usd: perSuccess.nullable(),
+  steps_per_success: perSuccess.nullable(),
+  tokens_per_success: perSuccess.nullable(),
+  time_per_success_ms: perSuccess.nullable(),
+  latency_ms: z.strictObject({ p50: known, p95: known, p99: known }),
+  trials_per_s: amount.nullable(),
+  load_ms: amount.nullable(),
+  peak_memory_mb: amount.nullable(),
+});
+export type SystemSummary = z.infer<typeof systemSummary>;
+
+export const comparison = z.strictObject({
+  a: z.string(),
+  b: z.string(),
+  tasks: count,
+  difference: estimate.describe("The composite of a less that of b, on the tasks that they share."),
+  p: z.number(),
+  p_holm: z.number(),
+  significant: z.boolean(),
+  intervals_overlap: z.boolean(),
+  detectable_gap: z.number().nullable().describe("What this pair's test finds 80% of the time at the 5% level."),
+});
+export type Comparison = z.infer<typeof comparison>;
+
+export const summary = z.strictObject({
+  format: z.literal(1),
+  title: z.string(),
+  version: z.string(),
+  grade,
+  lock_hash: sha256.nullable().describe("Null for a draft."),
+  partial: z.boolean(),
+  weights: z.record(z.string(), amount).describe("By axis; they add up to 1."),
+  reweighted: z.boolean().describe("True where the weights are a reader's, not the issue's."),
+  systems: z.array(systemSummary),
+  comparisons: z.array(comparison),
+  detectable_gap: z.number().nullable().describe("The median over all pairs."),
+});
+export type Summary = z.infer<typeof summary>;

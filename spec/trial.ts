@@ -1,0 +1,53 @@
+import { z } from "zod";
+import { amount, count, fraction, provenance, sha256 } from "./common.ts";
+
+const text = z.string().nullable();
+const json = text.describe("JSON");
+
+/** One row of `trials/*.parquet`. */
+export const trial = z.strictObject({
+  system: z.string(),
+  hardware: text,
+  suite: z.string(),
+  task_id: z.string(),
+  task_sha: sha256,
+  cluster: text,
+  axis: z.string(),
+  provenance: provenance.nullable(),
+  difficulty: text,
+  tags: json,
+  seed: z.int(),
+  passed: z.boolean().nullable().describe("Null where the scorer failed or a review is pending."),
+  score: fraction.nullable(),
+  failure: text.describe("The kind of failure; null for a pass."),
+  attempts: count,
+  latency_ms: amount.nullable().describe("Of the attempt that answered."),
+  wall_ms: amount.nullable().describe("This trial's share of the wall time, split evenly among concurrent trials."),
+  cost_usd: amount.nullable(),
+  cost_basis: z.enum(["tokens", "reported", "estimate"]).nullable(),
+  steps: count.nullable(),
+  input_tokens: count.nullable().describe("Uncached."),
+  cached_input_tokens: count.nullable(),
+  cache_write_tokens: count.nullable(),
+  output_tokens: count.nullable().describe("Reasoning included."),
+  reasoning_tokens: count.nullable(),
+  load_ms: amount.nullable(),
+  peak_memory_mb: amount.nullable(),
+});
+export type Trial = z.infer<typeof trial>;
+
+/** One row of `outputs/*.parquet`: the long text of the trial with the same system, task and seed. */
+export const output = z.strictObject({
+  system: z.string(),
+  task_id: z.string(),
+  seed: z.int(),
+  output: text,
+  data: json,
+  transcript: json,
+  error: text,
+  reason: text.describe("The scorer's."),
+  evidence: json.describe("What the scorer relied on besides the output."),
+});
+export type Output = z.infer<typeof output>;
+
+export type TrialKey = Pick<Trial, "system" | "task_id" | "seed">;
