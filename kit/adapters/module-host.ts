@@ -1,10 +1,20 @@
 /** The process in which a `module` adapter's function runs. Replies go to descriptor 3, so that it may log freely. */
+import { existsSync, readFileSync } from "node:fs";
 import { Socket } from "node:net";
 import { pathToFileURL } from "node:url";
 import { messageOf } from "../core/error.ts";
 import { splitLines } from "../core/lines.ts";
 
 const replies = new Socket({ fd: 3, readable: false });
+
+const STATUS = "/proc/self/status";
+const hasStatus = existsSync(STATUS);
+
+// On Linux, maxRSS starts at the size of the parent that forked this process.
+function peakKilobytes(): number {
+  const own = hasStatus && /VmHWM:\s*(\d+)/.exec(readFileSync(STATUS, "latin1"))?.[1];
+  return own ? Number(own) : process.resourceUsage().maxRSS;
+}
 
 async function load({ file, name, settings }: { file: string; name: string; settings: unknown }) {
   if (/\.[cm]?tsx?$/.test(file)) (await import("tsx/esm/api")).register({ tsconfig: false });
@@ -23,7 +33,7 @@ async function answer({ call, settings, load_ms }: Awaited<ReturnType<typeof loa
   try {
     const result = await call({ ...request, settings });
     const latency_ms = performance.now() - started;
-    const measured = { latency_ms, load_ms, peak_memory_mb: process.resourceUsage().maxRSS / 1024 };
+    const measured = { latency_ms, load_ms, peak_memory_mb: peakKilobytes() / 1024 };
     return JSON.stringify({ reply: typeof result === "object" && result ? result : { output: result }, measured });
   } catch (error) {
     return JSON.stringify({ reply: { error: messageOf(error) || "the function threw" } });

@@ -1,0 +1,63 @@
+import { expect, test } from "vitest";
+import { holm, pairedDifference } from "../../kit/stats/paired.ts";
+import { criticalT, twoSidedP } from "../../kit/stats/student.ts";
+
+const tasks = (scores, more = () => ({})) =>
+  scores.map((score, i) => ({ id: `t${i}`, axis: "x", cluster: null, score, ...more(i) }));
+const X = new Map([["x", 1]]);
+
+// From scipy.stats.t.
+test.each([
+  [1, 1, 0.5],
+  [2, 3, 0.13932597],
+  [0.5, 10, 0.62789361],
+  [3.2, 499, 0.00146186],
+  [1.96, 100000, 0.04999856],
+])("t = %d with %d degrees of freedom", (t, df, p) => expect(twoSidedP(t, df)).toBeCloseTo(p, 6));
+
+test("critical values are those of the tables", () => {
+  expect([1, 4, 30].map((df) => criticalT(0.05, df).toFixed(3))).toEqual(["12.706", "2.776", "2.042"]);
+});
+
+test("one axis without clusters is scipy.stats.ttest_rel", () => {
+  const { p, difference } = pairedDifference(
+    tasks([1, 1, 1, 0, 1, 1, 0, 1, 1, 1]),
+    tasks([0, 1, 0, 0, 1, 0, 0, 1, 0, 1]),
+    X,
+  );
+  expect(p).toBeCloseTo(0.0367875, 6);
+  expect(difference).toEqual({ value: 0.4, low: expect.closeTo(0.030591, 5), high: expect.closeTo(0.769409, 5) });
+});
+
+test("copies in a cluster count once", () => {
+  const [a, b] = [
+    [1, 1, 1, 0, 1],
+    [0, 1, 0, 0, 0],
+  ];
+  const doubled = (scores) => tasks([...scores, ...scores], (i) => ({ cluster: `c${i % 5}` }));
+  expect(pairedDifference(doubled(a), doubled(b), X).p).toBe(pairedDifference(tasks(a), tasks(b), X).p);
+});
+
+test("strata are weighted", () => {
+  // Gaps of (1, 0) on x and (1, 1, 0, 0) on y: the variance is 0.75² × 1/4 + 0.25² × 1/12, with 4 degrees of freedom.
+  const axis = (i) => ({ axis: i < 2 ? "x" : "y" });
+  const { p } = pairedDifference(
+    tasks([1, 0, 1, 1, 0, 0], axis),
+    tasks([0, 0, 0, 0, 0, 0], axis),
+    new Map([
+      ["x", 3],
+      ["y", 1],
+    ]),
+  );
+  expect(p).toBeCloseTo(twoSidedP(0.5 / Math.sqrt(0.5625 / 4 + 0.0625 / 12), 4), 5);
+});
+
+test("with no variance, a sign test decides", () => {
+  expect(pairedDifference(tasks([1, 1]), tasks([0, 0]), X).p).toBe(0.5);
+  expect(pairedDifference(tasks([1, 0]), tasks([1, 0]), X).p).toBe(1);
+  expect(pairedDifference(tasks([1]), [], X)).toBeNull();
+});
+
+test("Holm's correction steps down and never falls", () => {
+  expect(holm([0.04, 0.01, 0.03, 0.005])).toEqual([0.06, 0.03, 0.06, 0.02]);
+});
