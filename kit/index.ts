@@ -23,5 +23,8 @@ export { type Locked, lock } from "./lock/lock.ts";
 export { type RunOptions, type RunResult, RunStopped, run } from "./run/run.ts";
 export { scorers } from "./scorers/registry.ts";
 export { type Answer, defineScorer, type Scorer, type Verdict } from "./scorers/scorer.ts";
+export { type BuiltSite, buildSite, type SiteOptions } from "./site/build.ts";
+export { type Preview, previewSite } from "./site/preview.ts";
 export { type Design, summarise } from "./stats/summary.ts";
+export { type QueryResult, type SqlOptions, sql } from "./store/sql.ts";
 export { readRun, type StoredRun } from "./store/stored-run.ts";

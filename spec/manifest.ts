@@ -5,6 +5,9 @@ export const selection = z.strictObject({
   systems: z.array(z.string()).optional(),
   axes: z.array(z.string()).optional(),
   tasks: z.array(z.string()).optional(),
+  tags: z.array(z.string()).optional(),
+  difficulties: z.array(z.string()).optional(),
+  provenances: z.array(z.string()).optional(),
   sample: z.int().positive().optional(),
   sample_seed: z.int().optional(),
 });

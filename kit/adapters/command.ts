@@ -1,9 +1,10 @@
 import { z } from "zod";
 import { command as commandSchema } from "../../spec/common.ts";
+import { KitError } from "../core/error.ts";
 import { quote } from "../core/text.ts";
-import { wordsOf } from "../environment/child.ts";
+import { type Child, wordsOf } from "../environment/child.ts";
 import { defineAdapter } from "./adapter.ts";
-import { LineProcess } from "./line-process.ts";
+import { LineProcess, type Message } from "./line-process.ts";
 import { ProcessPool, toResponse } from "./process-pool.ts";
 
 /** A long-lived program in any language: a line of JSON in on stdin, a line of JSON out on stdout. */
@@ -19,12 +20,39 @@ export const command = defineAdapter({
     const launch = await environment.launcher(`The system ${quote(system.id)}`);
     const pool = new ProcessPool(async () => {
       const child = launch(options.command);
-      return new LineProcess(child, child.process.stdout, (message) => "output" in message || "error" in message);
+      return new LineProcess(child, child.process.stdout, isReply);
     });
+    let starts: Promise<void> | undefined;
     return {
-      call: async (request, signal) =>
-        toResponse(await pool.ask({ ...request, settings: options.settings ?? {} }, signal)),
+      async call(request, signal) {
+        const began = performance.now();
+        try {
+          const reply = await pool.ask({ ...request, settings: options.settings ?? {} }, signal);
+          starts ??= Promise.resolve();
+          return toResponse(reply);
+        } catch (error) {
+          if (signal.aborted) throw error;
+          starts ??= checkStart(launch(options.command), performance.now() - began);
+          await starts;
+          throw error;
+        }
+      },
       stop: () => pool.stop(),
     };
   },
 });
+
+const LOG_KEYS = ["level", "levelname", "msg", "message", "event", "time", "timestamp", "log"];
+
+function isReply(message: Message): boolean {
+  return "output" in message || "error" in message || !LOG_KEYS.some((key) => key in message);
+}
+
+/** A program that has never answered, and dies even when it is asked nothing, cannot run here: no task is to blame. */
+async function checkStart(child: Child, livedMs: number): Promise<void> {
+  child.process.stdout.resume();
+  const timer = setTimeout(child.kill, 2 * livedMs + 300);
+  const { code, started, description } = await child.exit;
+  clearTimeout(timer);
+  if (!started || code) throw new KitError(description);
+}

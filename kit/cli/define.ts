@@ -63,6 +63,9 @@ export interface RunFlags extends CodeFlags {
   system?: string[];
   axis?: string[];
   task?: string[];
+  tag?: string[];
+  difficulty?: string[];
+  provenance?: string[];
   sample?: number;
   sampleSeed?: number;
   concurrency?: number;
@@ -75,13 +78,25 @@ export function withRunFlags(command: Command): Command {
     .option("--system <id>", "only this system; repeat for more", repeated)
     .option("--axis <id>", "only this axis; repeat for more", repeated)
     .option("--task <id>", "only this task; repeat for more", repeated)
+    .option("--tag <tag>", "only tasks with this tag", repeated)
+    .option("--difficulty <name>", "only tasks of this difficulty", repeated)
+    .option("--provenance <name>", "only tasks of this provenance", repeated)
     .option("--sample <n>", "only a seeded sample of n tasks", wholeNumber(1))
     .option("--sample-seed <n>", "the seed of the sample (default: 1)", wholeNumber(0))
     .option("--concurrency <n>", "trials in flight for each system", wholeNumber(1))
     .option(...NO_CODE);
 }
 
-export function runOptions<Flags extends RunFlags>(issue: string, { system, axis, task, sampleSeed, ...rest }: Flags) {
-  const selection: Selection = { systems: system, axes: axis, tasks: task, sample_seed: sampleSeed };
+export function runOptions<Flags extends RunFlags>(issue: string, flags: Flags) {
+  const { system, axis, task, tag, difficulty, provenance, sampleSeed, ...rest } = flags;
+  const selection: Selection = {
+    systems: system,
+    axes: axis,
+    tasks: task,
+    tags: tag,
+    difficulties: difficulty,
+    provenances: provenance,
+    sample_seed: sampleSeed,
+  };
   return { issue, ...selection, ...rest, command: ["kit", ...process.argv.slice(2)] };
 }

@@ -8,6 +8,8 @@ import { publish } from "./commands/publish.ts";
 import { reproduce } from "./commands/reproduce.ts";
 import { run } from "./commands/run.ts";
 import { show } from "./commands/show.ts";
+import { site } from "./commands/site.ts";
+import { sql } from "./commands/sql.ts";
 import { verify } from "./commands/verify.ts";
 
 // The files of the commands import their work when it is called for, which keeps --help quick.
@@ -26,11 +28,13 @@ Example:
 <issue> is a name under issues/, or the path of a folder.
 Exit codes: 0 done, 1 a check failed, 2 bad usage or input, 3 stopped early and resumable.`,
   );
-for (const add of [init, check, lock, run, publish, show, verify, reproduce]) add(program);
+for (const add of [init, check, lock, run, publish, show, verify, reproduce, site, sql]) add(program);
 
 try {
   await program.parseAsync();
 } catch (error) {
   if (!(error instanceof CommanderError)) throw error;
   process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.usage;
+  const failure = { error: error.message.replace(/^error: /, ""), exit_code: EXIT.usage };
+  if (error.exitCode !== 0 && process.argv.includes("--json")) console.log(JSON.stringify(failure, null, 2));
 }

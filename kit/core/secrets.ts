@@ -1,5 +1,5 @@
 const SECRET_NAME = /(^|_)(API_?KEY|KEY|TOKEN|SECRET|PASSWORD)$/i;
-const MASK = "[redacted]";
+export const MASK = "[redacted]";
 
 let secrets: string[] | undefined;
 

@@ -1,30 +1,16 @@
 import { join } from "node:path";
 import { summary as summarySchema } from "../../spec/summary.ts";
 import type { Trial } from "../../spec/trial.ts";
-import { isRecord } from "../core/hash.ts";
 import { shown } from "../core/paths.ts";
 import { readStored } from "../core/stored.ts";
-import { quote } from "../core/text.ts";
 import type { Issue } from "../issue/issue.ts";
 import { ratesOf, scored } from "../run/entry.ts";
 import { planRun } from "../run/plan.ts";
 import { costOf } from "../stats/cost.ts";
-import { summarise } from "../stats/summary.ts";
-import { entriesOf, nameOf, type StoredRun, SUMMARY_FILE } from "../store/stored-run.ts";
+import { differences } from "../stats/differences.ts";
+import { entriesOf, nameOf, type StoredRun, SUMMARY_FILE, summaryOf } from "../store/stored-run.ts";
 
 const MOST_PROBLEMS = 100;
-
-/** Where a stored value is not the recomputed one. A key that only a later kit computes is no difference. */
-export function* differences(stored: unknown, computed: unknown, path = ""): Generator<string> {
-  if (Array.isArray(stored) && Array.isArray(computed) && stored.length === computed.length) {
-    for (const [i, item] of stored.entries()) yield* differences(item, computed[i], `${path}[${item?.id ?? i}]`);
-  } else if (isRecord(stored) && isRecord(computed)) {
-    for (const key of Object.keys(stored))
-      yield* differences(stored[key], computed[key], path ? `${path}.${key}` : key);
-  } else if (stored !== computed) {
-    yield `${path} is ${quote(stored)}, but comes out as ${quote(computed)}`;
-  }
-}
 
 /** Recomputes a whole run: each score from its output, each cost from its usage, and the summary from the trials. */
 export async function audit(issue: Issue, run: StoredRun): Promise<string[]> {
@@ -55,7 +41,6 @@ export async function audit(issue: Issue, run: StoredRun): Promise<string[]> {
 
   const file = join(run.dir, SUMMARY_FILE);
   const stored = await readStored(file, summarySchema);
-  for (const difference of differences(stored, summarise(run.trials, run.design)))
-    problems.push(`${shown(file)}: ${difference}`);
+  for (const difference of differences(stored, summaryOf(run))) problems.push(`${shown(file)}: ${difference}`);
   return problems.slice(0, MOST_PROBLEMS);
 }

@@ -5,6 +5,7 @@ import { canonical, sha256 } from "../core/hash.ts";
 import { clip } from "../core/text.ts";
 import type { Weights } from "../stats/composite.ts";
 import { erred } from "../stats/failures.ts";
+import { points } from "../stats/format.ts";
 import { groupBy } from "../stats/numbers.ts";
 import { type Shift, shifts } from "../stats/shifts.ts";
 import { type Entry, keyOf } from "../store/stored-run.ts";
@@ -111,7 +112,7 @@ export async function judgeReproduction({
       .map((test) => test.axis ?? "the composite");
     return moved.length > 0
       ? say("diverged", `beyond noise on ${moved.join(", ")}`)
-      : say("consistent", "every score is within noise");
+      : say("consistent", `every score is within noise; ${sensitivity(tests, system.id)}`);
   });
   const worstFirst: Verdict[] = ["diverged", "incomplete", "consistent", "identical", "replayed"];
   return {
@@ -123,10 +124,7 @@ export async function judgeReproduction({
 }
 
 function obstacleIn(pairs: { was: Seen; now: Seen }[]): string | undefined {
-  const answered = pairs.filter(({ was }) => !erred(was.trial));
-  // A handful of errors may be the system's own. Only errors where it once answered means that it cannot run here.
-  if (answered.length > 0 && pairs.every(({ now }) => erred(now.trial)))
-    return `every trial erred: ${answered[0]!.now.output}`;
+  if (pairs.every(({ now }) => erred(now.trial))) return `every trial erred: ${pairs[0]?.now.output}`;
   return pairs.some(({ now }) => now.trial.passed === null) ? "some of its trials could not be scored" : undefined;
 }
 
@@ -139,4 +137,11 @@ function describe(pairs: { was: Seen; now: Seen }[]): Difference[] {
       const { system, task_id, seed } = now.trial;
       return { system, task_id, seed, published: outcome(was), reproduced: outcome(now) };
     });
+}
+
+function sensitivity(tests: Shift[], system: string): string {
+  const gap = tests.find((test) => test.system === system && test.axis === null)?.detectable_gap;
+  return gap
+    ? `a shift under ${points(gap)} points could go unseen`
+    : "its scores vary too little to say what shift could go unseen";
 }

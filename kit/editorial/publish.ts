@@ -3,7 +3,7 @@ import { cp, mkdir } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import type { Effects } from "../core/effects.ts";
 import { EXIT, KitError } from "../core/error.ts";
-import { atomically, writeJson } from "../core/files.ts";
+import { atomically, writeAtomic, writeJson } from "../core/files.ts";
 import { shown } from "../core/paths.ts";
 import { listed } from "../core/text.ts";
 import { type Issue, type IssueOptions, openIssue } from "../issue/issue.ts";
@@ -46,6 +46,9 @@ export async function publish(options: PublishOptions, effects: Effects = {}): P
   }
   const run = await publishable(issue, dir);
 
+  // Git on Windows would otherwise rewrite line endings, and with them the hashes.
+  const attributes = join(issue.dir, ".gitattributes");
+  if (!existsSync(attributes)) await writeAtomic(attributes, "results/** -text\nrecords/** -text\n");
   const published_at = new Date().toISOString();
   await atomically(issue.results, async (scratch) => {
     await mkdir(scratch);

@@ -1,14 +1,17 @@
+import { join } from "node:path";
 import type { Summary } from "../../spec/summary.ts";
 import type { Effects } from "../core/effects.ts";
 import { KitError } from "../core/error.ts";
+import { writeJson } from "../core/files.ts";
 import { shown } from "../core/paths.ts";
 import { openIssue } from "../issue/issue.ts";
 import { locate } from "../issue/locate.ts";
+import { isSpent, VERDICT_FILE } from "../run/folder.ts";
 import { Journal } from "../run/journal.ts";
 import { planRun } from "../run/plan.ts";
 import { folderFor, type RunOptions, RunStopped, runPlan } from "../run/run.ts";
 import { summarise } from "../stats/summary.ts";
-import { entriesOf, readManifest } from "../store/stored-run.ts";
+import { entriesOf } from "../store/stored-run.ts";
 import { type Judgement, judgeReproduction } from "./judge-reproduction.ts";
 import { readResults } from "./results.ts";
 
@@ -30,7 +33,7 @@ export async function reproduce(options: ReproduceOptions, effects: Effects = {}
   const issue = await openIssue(options, effects);
   const plan = planRun(issue, options);
   const dir = await folderFor(issue, plan, { ...options, fresh: true }, "reproduce");
-  if ((await readManifest(dir))?.finished_at) {
+  if (await isSpent(dir)) {
     throw new KitError(`${shown(dir)} holds a finished run, and a reproduction must be fresh. Choose another --out.`);
   }
 
@@ -57,6 +60,7 @@ export async function reproduce(options: ReproduceOptions, effects: Effects = {}
       results.trials.filter((trial) => plan.slotOf(trial) !== undefined),
       design,
     );
+    await writeJson(join(dir, VERDICT_FILE), judgement);
     return { ...judgement, issue: issue.name, run: dir, summary, published };
   } finally {
     journal.close();

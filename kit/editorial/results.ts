@@ -29,7 +29,7 @@ export async function checkPublishedFiles(place: Place): Promise<{ files: number
 }
 
 export function unverified(name: string, problems: string[]): KitError {
-  const mend = "Restore the published files from version control.";
+  const mend = "Version control has the files as they were published.";
   return new KitError(`${name} fails verification:\n${listed(problems)}\n${mend}`, EXIT.failed);
 }
 

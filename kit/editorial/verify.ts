@@ -1,10 +1,10 @@
 import type { Effects } from "../core/effects.ts";
 import { EXIT, KitError } from "../core/error.ts";
-import { type IssueOptions, openIssue } from "../issue/issue.ts";
+import { type Issue, type IssueOptions, openIssue } from "../issue/issue.ts";
 import { locate } from "../issue/locate.ts";
-import { readRun } from "../store/stored-run.ts";
+import { readRun, type StoredRun } from "../store/stored-run.ts";
 import { audit } from "./audit.ts";
-import { checkPublishedFiles } from "./results.ts";
+import { checkPublishedFiles, unverified } from "./results.ts";
 
 export interface Verification {
   issue: string;
@@ -16,11 +16,16 @@ export interface Verification {
   trials: number;
 }
 
-/** Checks every hash and recomputes every published number. It calls no model. */
-export async function verify(options: IssueOptions, effects: Effects = {}): Promise<Verification> {
+/** A published issue that has passed verification. */
+export interface Verified {
+  issue: Issue;
+  run: StoredRun;
+}
+
+async function examine(options: IssueOptions, effects: Effects): Promise<Verification & { verified?: Verified }> {
   const place = locate(options.issue, options.cwd);
   const { files, problems } = await checkPublishedFiles(place);
-  let trials = 0;
+  let verified: Verified | undefined;
   try {
     if (problems.length === 0) {
       const issue = await openIssue(options, effects);
@@ -28,11 +33,31 @@ export async function verify(options: IssueOptions, effects: Effects = {}): Prom
       if (run.manifest.selection || !run.manifest.locked)
         problems.push("the published run is partial, or is a draft's");
       problems.push(...(await audit(issue, run)));
-      trials = run.trials.length;
+      verified = { issue, run };
     }
   } catch (error) {
     if (!(error instanceof KitError) || error.exitCode !== EXIT.failed) throw error;
     problems.push(error.message);
   }
-  return { issue: place.name, ok: problems.length === 0, problems, files, trials };
+  return {
+    issue: place.name,
+    ok: problems.length === 0,
+    problems,
+    files,
+    trials: verified?.run.trials.length ?? 0,
+    verified,
+  };
+}
+
+/** Checks every hash and recomputes every published number. It calls no model. */
+export async function verify(options: IssueOptions, effects: Effects = {}): Promise<Verification> {
+  const { verified, ...verification } = await examine(options, effects);
+  return verification;
+}
+
+/** Opens a published issue for work that must not start from anything unverified. */
+export async function openVerified(options: IssueOptions, effects: Effects): Promise<Verified> {
+  const { issue, ok, problems, verified } = await examine(options, effects);
+  if (!ok) throw unverified(issue, problems);
+  return verified!;
 }

@@ -24,8 +24,14 @@ process.on("exit", () => {
   for (const child of running) child.kill();
 });
 
+/** The words of a command that could name a file that it reads. */
 export function wordsOf(command: Command): string[] {
-  return typeof command === "string" ? command.split(/[\s"'=;&|<>()]+/).filter(Boolean) : command;
+  return typeof command === "string"
+    ? command
+        .replace(/>+\s*\S+/g, "")
+        .split(/[\s"'=;&|<>()]+/)
+        .filter(Boolean)
+    : command;
 }
 
 /** Starts a command in a process group of its own. `node` is the Node that runs the kit. */

@@ -55,7 +55,7 @@ async function prepare({ name, dir, dependencies, code }: EnvironmentOptions, ef
   return {
     KIT_ISSUE_DIR: dir,
     KIT_REDIRECTION: JSON.stringify(redirection),
-    PATH: [...bins, dirname(process.execPath), process.env.PATH].join(delimiter),
+    PATH: [...bins, process.env.PATH, dirname(process.execPath)].join(delimiter),
     // Python would otherwise write into the issue's folder, which may lie in node_modules.
     PYTHONDONTWRITEBYTECODE: "1",
     PYTHONUNBUFFERED: "1",

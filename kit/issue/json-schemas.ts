@@ -3,6 +3,7 @@ import { issue, suite, system } from "../../spec/issue.ts";
 import { lock } from "../../spec/lock.ts";
 import { manifest } from "../../spec/manifest.ts";
 import { recordedRow, reply } from "../../spec/reply.ts";
+import { site } from "../../spec/site.ts";
 import { summary } from "../../spec/summary.ts";
 import { task } from "../../spec/task.ts";
 import { output, trial } from "../../spec/trial.ts";
@@ -20,7 +21,18 @@ export function jsonSchemas(): Map<string, string> {
     suites: z.array(suite.extend({ scorer: anyOf(scorers.all()) })).min(1),
     systems: z.array(system.extend({ adapter: anyOf(adapters.all()) })).min(1),
   });
-  const schemas = { issue: withOptions, task, recorded: recordedRow, reply, lock, manifest, trial, output, summary };
+  const schemas = {
+    issue: withOptions,
+    task,
+    recorded: recordedRow,
+    reply,
+    lock,
+    manifest,
+    trial,
+    output,
+    summary,
+    site,
+  };
   return new Map(
     Object.entries(schemas).map(([name, schema]) => {
       const json = z.toJSONSchema(schema, { io: "input", target: "draft-7" });

@@ -3,6 +3,7 @@ import { basename, dirname, join, resolve, sep } from "node:path";
 import { KitError } from "../core/error.ts";
 import { isInside, KIT_ROOT, shown } from "../core/paths.ts";
 import { didYouMean, quote } from "../core/text.ts";
+import { shellWord } from "../stats/format.ts";
 
 export const SPEC_FILE = "issue.yaml";
 export const LOCK_FILE = "issue.lock.json";
@@ -48,27 +49,35 @@ export function placeAt(dir: string, ref: string, cwd = process.cwd()): Place {
   return { name, dir, ref, bundled, runs, results: join(dir, "results") };
 }
 
+function pathOf(ref: string, cwd: string): string {
+  return resolve(cwd, basename(ref) === SPEC_FILE ? dirname(ref) : ref);
+}
+
+function find(ref: string, cwd: string): string | undefined {
+  const path = pathOf(ref, cwd);
+  const candidates = isName(ref)
+    ? [join(projectRoot(cwd), "issues", ref), path, join(KIT_ROOT, "issues", ref)]
+    : [path];
+  return candidates.find((candidate) => existsSync(join(candidate, SPEC_FILE)));
+}
+
+export function isIssue(ref: string, cwd = process.cwd()): boolean {
+  return find(ref, cwd) !== undefined;
+}
+
 /** Finds an issue by its name under `issues/`, by its path, or among the issues that come with the kit. */
 export function locate(ref: string, cwd = process.cwd()): Place {
-  const root = projectRoot(cwd);
-  const path = basename(ref) === SPEC_FILE ? resolve(cwd, dirname(ref)) : resolve(cwd, ref);
-  const candidates = isName(ref) ? [join(root, "issues", ref), path, join(KIT_ROOT, "issues", ref)] : [path];
-  const dir = candidates.find((candidate) => existsSync(join(candidate, SPEC_FILE)));
+  const dir = find(ref, cwd);
   if (dir) return placeAt(dir, ref, cwd);
   if (!isName(ref))
-    throw new KitError(`${shown(path)} has no ${SPEC_FILE}. Check the path, or start one with "kit init".`);
-  const guess = didYouMean(ref, [...issueNames(root), ...issueNames(KIT_ROOT)]);
+    throw new KitError(`${shown(pathOf(ref, cwd))} has no ${SPEC_FILE}. Check the path, or start one with "kit init".`);
+  const guess = didYouMean(ref, [...issueNames(projectRoot(cwd)), ...issueNames(KIT_ROOT)]);
   throw new KitError(`There is no issue ${quote(ref)} under issues/.${guess} "kit init" starts a new one.`);
 }
 
 /** Where a new issue of this name or path would go. */
 export function newPlace(ref: string, cwd = process.cwd()): Place {
   return placeAt(isName(ref) ? join(projectRoot(cwd), "issues", ref) : resolve(cwd, ref), ref, cwd);
-}
-
-/** A word as it must be typed in a POSIX shell. */
-export function shellWord(word: string): string {
-  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 }
 
 /** A kit command for this issue, for a message to suggest. */

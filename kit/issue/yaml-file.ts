@@ -1,6 +1,9 @@
 import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from "yaml";
+import type { z } from "zod";
 import { KitError, messageOf } from "../core/error.ts";
-import { describe, Faults, type Problem } from "../core/problems.ts";
+import { readIfThere } from "../core/files.ts";
+import { shown } from "../core/paths.ts";
+import { check, describe, Faults, type Problem } from "../core/problems.ts";
 
 export interface YamlFile {
   value: unknown;
@@ -43,4 +46,12 @@ export function parseYaml(text: string, name: string): YamlFile {
   } catch (error) {
     throw new KitError(`${name}: ${messageOf(error).split("\n")[0]}. Write the values out without these aliases.`);
   }
+}
+
+/** Reads a file of settings, all of which have defaults, so that the file may be absent. */
+export async function readSettings<T>(path: string, schema: z.ZodType<T>): Promise<T> {
+  const { value, report } = parseYaml((await readIfThere(path))?.toString() ?? "", shown(path));
+  const checked = check(schema, value ?? {});
+  report(checked.problems ?? []);
+  return checked.value!;
 }

@@ -47,9 +47,9 @@ export async function hashCode(dir: string, spec: WrittenSpec): Promise<Record<s
   return hashes;
 }
 
-// An absolute path to something that is not source, such as an interpreter, belongs to the machine.
+// An absolute path to something that is not source, such as an interpreter, belongs to the machine, as a log does.
 function isOwnCode(word: string): boolean {
-  return SOURCE.test(word) || !/^([a-z]:)?[\\/]|(^|[\\/])\.?venv[\\/]/i.test(word);
+  return SOURCE.test(word) || !/^([a-z]:)?[\\/]|(^|[\\/])\.?venv[\\/]|\.log$/i.test(word);
 }
 
 function spellings(path: string): string[] {

@@ -13,6 +13,13 @@ import { MANIFEST_FILE, readManifest } from "../store/stored-run.ts";
 import type { Plan } from "./plan.ts";
 import { describeSitting } from "./sitting.ts";
 
+export const VERDICT_FILE = "replication.json";
+
+/** Whether a folder's run has had its outcome. A reproduction that was judged incomplete is not resumed either. */
+export async function isSpent(dir: string): Promise<boolean> {
+  return existsSync(join(dir, VERDICT_FILE)) || Boolean((await readManifest(dir))?.finished_at);
+}
+
 /**
  * The folder that a run gets without --out. It is named for what is run, so the same command finds it again and an
  * edited draft starts anew. With `fresh`, a finished run is left alone and the next number is taken.
@@ -28,7 +35,7 @@ export async function defaultFolder(
   const numbered = (n: number) => (n === 1 ? first : `${first}-${n}`);
   let n = 1;
   while (existsSync(numbered(n + 1))) n++;
-  return numbered(fresh && (await readManifest(numbered(n)))?.finished_at ? n + 1 : n);
+  return numbered(fresh && (await isSpent(numbered(n))) ? n + 1 : n);
 }
 
 export async function keepRunsOutOfGit({ runs }: Place): Promise<void> {

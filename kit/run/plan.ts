@@ -53,18 +53,32 @@ function sampled(entries: TaskEntry[], size: number, seed: number): TaskEntry[] 
   return entries.filter((entry) => taken.has(entry));
 }
 
+/** The ways to pick tasks: by the key of a selection, what it is called and the values that a task has. */
+const FACETS = [
+  ["axes", "axis", (entry) => [entry.axis]],
+  ["tasks", "task", (entry) => [entry.task_id]],
+  ["tags", "tag", (entry) => JSON.parse(entry.tags ?? "[]")],
+  ["difficulties", "difficulty", (entry) => (entry.difficulty ? [entry.difficulty] : [])],
+  ["provenances", "provenance", (entry) => (entry.provenance ? [entry.provenance] : [])],
+] as const satisfies [keyof Selection, string, (entry: TaskEntry) => string[]][];
+
 export function planRun({ spec, tasks }: Pick<Issue, "spec" | "tasks">, asked: Selection = {}): Plan {
-  const ids = (list: { id: string }[]) => list.map(({ id }) => id);
-  const wanted = {
-    systems: chosen("system", asked.systems, ids(spec.systems)),
-    axes: chosen("axis", asked.axes, ids(spec.axes)),
-    tasks: chosen("task", asked.tasks, [...tasks.byId.keys()]),
+  const wanted: Record<string, Set<string> | null> = {
+    systems: chosen(
+      "system",
+      asked.systems,
+      spec.systems.map(({ id }) => id),
+    ),
   };
   const systems = spec.systems.filter(({ id }) => wanted.systems?.has(id) ?? true);
-  let entries = tasks.entries.filter(
-    ({ axis, task_id }) => (wanted.axes?.has(axis) ?? true) && (wanted.tasks?.has(task_id) ?? true),
-  );
-  if (entries.length === 0) throw new KitError("None of these tasks is on these axes. Drop --task or --axis.");
+  let entries = tasks.entries;
+  for (const [key, kind, valuesOf] of FACETS) {
+    const names = asked[key] && chosen(kind, asked[key], tasks.entries.flatMap<string>(valuesOf));
+    if (!names) continue;
+    wanted[key] = names;
+    entries = entries.filter((entry) => valuesOf(entry).some((value: string) => names.has(value)));
+  }
+  if (entries.length === 0) throw new KitError("No task meets all of these conditions. Drop one of the flags.");
   const sample = asked.sample === undefined ? {} : { sample: asked.sample, sample_seed: asked.sample_seed ?? 1 };
   if (sample.sample !== undefined) entries = sampled(entries, sample.sample, sample.sample_seed);
 

@@ -5,11 +5,11 @@ import { adapters } from "../adapters/registry.ts";
 import type { Effects } from "../core/effects.ts";
 import { EXIT, type ExitCode, KitError } from "../core/error.ts";
 import { shown } from "../core/paths.ts";
-import { listed, quote } from "../core/text.ts";
+import { MASK } from "../core/secrets.ts";
+import { clip, listed, quote } from "../core/text.ts";
 import { refuseCode } from "../environment/environment.ts";
 import { type Issue, type IssueOptions, openIssue } from "../issue/issue.ts";
-import { summarise } from "../stats/summary.ts";
-import { type Entry, readRun } from "../store/stored-run.ts";
+import { type Entry, nameOf, readRun, summaryOf } from "../store/stored-run.ts";
 import { claim } from "./claim.ts";
 import { finishRun } from "./finish.ts";
 import { beginSitting, defaultFolder, earlierManifest, keepRunsOutOfGit } from "./folder.ts";
@@ -89,8 +89,7 @@ export async function runPlan(
     const earlier = await earlierManifest(dir, issue, plan);
     if (earlier?.finished_at) {
       effects.note?.(`The run in ${shown(dir)} is already finished. --fresh, or another --out, runs it again.`);
-      const { trials, design } = await readRun(dir);
-      return { dir, summary: summarise(trials, design), ran: 0 };
+      return { dir, summary: summaryOf(await readRun(dir)), ran: 0 };
     }
     const manifest = await beginSitting(dir, issue, plan, earlier, options.command ?? null);
     journal = await Journal.open(dir, plan, effects);
@@ -109,8 +108,14 @@ export async function runPlan(
 async function runMissing(issue: Issue, plan: Plan, journal: Journal, effects: Effects): Promise<Halt[]> {
   const halts: Halt[] = [];
   const { signal } = effects;
+  const told = new Set<string>();
   const record = (entry: Entry) => {
     journal.append(entry);
+    for (const [kind, text] of surprises(entry)) {
+      const key = `${kind} ${entry.trial.system}`;
+      if (!told.has(key)) effects.warn?.(`${nameOf(entry.trial)}: ${clip(text, 400)} (later cases are only recorded)`);
+      told.add(key);
+    }
     effects.progress?.(journal.size, plan.size);
   };
   effects.progress?.(journal.size, plan.size);
@@ -126,4 +131,11 @@ async function runMissing(issue: Issue, plan: Plan, journal: Journal, effects: E
     }
   }
   return halts;
+}
+
+function* surprises({ trial, output }: Entry): Generator<[string, string]> {
+  if (output.error !== null) yield ["error", output.error];
+  if (trial.failure === "scorer_error") yield ["scorer", output.reason!];
+  if (output.output?.includes(MASK))
+    yield ["mask", "its output held the value of a secret variable, which was masked before scoring"];
 }

@@ -1,5 +1,5 @@
 /** How numbers read on screen, in the terminal and on the site alike. */
-import type { Estimate } from "../../spec/summary.ts";
+import type { Estimate, SystemSummary } from "../../spec/summary.ts";
 
 export const UNKNOWN = "unknown";
 
@@ -48,6 +48,15 @@ export function costScale(costs: readonly Maybe[]): { times: number; per: string
   return dearest >= 1e-5 ? { times: 1e3, per: "1,000 successes" } : { times: 1e6, per: "million successes" };
 }
 
+/** A system's cost per success, times `costScale`'s multiple. The sign ≈ marks an estimate. */
+export function costText(
+  { cost_per_success_usd: usd, cost_estimated, cost_usd }: SystemSummary,
+  times: number,
+): string {
+  if (usd) return `${cost_estimated ? "≈" : ""}${dollars(usd.value * times)}`;
+  return cost_usd === null ? UNKNOWN : "no success";
+}
+
 export function duration(ms: Maybe): string {
   if (ms == null) return UNKNOWN;
   if (ms < 1000) return `${figure(ms)} ms`;
@@ -65,4 +74,14 @@ export function pValue(p: number): string {
 
 export function plural(count: number, one: string, many = `${one}s`): string {
   return `${WHOLE.format(count)} ${count === 1 ? one : many}`;
+}
+
+/** A word as it must be typed in a POSIX shell. */
+export function shellWord(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}
+
+/** Anything as text: a string as it is, and other values as JSON. */
+export function asText(value: unknown): string {
+  return typeof value === "string" ? value : JSON.stringify(value, null, 2);
 }

@@ -1,3 +1,4 @@
+import quickselect from "quickselect";
 import type { Estimate } from "../../spec/summary.ts";
 import { quantile, tidy } from "./numbers.ts";
 
@@ -11,8 +12,15 @@ export function wilson(rate: number, n: number): Estimate {
 }
 
 export function percentileInterval(value: number, replicates: Float64Array): Estimate {
-  const sorted = replicates.slice().sort();
-  return { value: tidy(value), low: tidy(quantile(sorted, 0.025)), high: tidy(quantile(sorted, 0.975)) };
+  const values = replicates.slice();
+  const at = (share: number) => {
+    // A quantile needs only its two neighbours in place, which is far quicker than sorting.
+    const below = Math.floor((values.length - 1) * share);
+    quickselect(values as unknown as number[], below);
+    quickselect(values as unknown as number[], below + 1, below + 1);
+    return tidy(quantile(values, share));
+  };
+  return { value: tidy(value), low: at(0.025), high: at(0.975) };
 }
 
 /** A rate with its bootstrap replicates, and the number of independent units behind it. */

@@ -80,7 +80,7 @@ export function resources(system: string, trials: readonly Trial[], tasks: Task[
   const timed = trials.filter((trial) => trial.wall_ms !== null);
   const wallMs = total(timed, (trial) => trial.wall_ms);
   return {
-    cost_usd: known.includes(cost) ? total(trials, cost) : null,
+    cost_usd: knownTotal(trials, cost),
     cost_estimated: trials.some((trial) => trial.cost_basis === "estimate"),
     unpriced_errors: known.includes(cost) ? sum(trials, (trial) => Number(trial.cost_usd === null)) : 0,
     cost_per_success_usd: ratios.get(cost) ?? null,
@@ -92,4 +92,8 @@ export function resources(system: string, trials: readonly Trial[], tasks: Task[
     load_ms: most(trials, (trial) => trial.load_ms),
     peak_memory_mb: most(trials, (trial) => trial.peak_memory_mb),
   };
+}
+
+export function knownTotal(trials: readonly Trial[], measure: Measure): number | null {
+  return isKnown(trials, measure) ? total(trials, measure) : null;
 }

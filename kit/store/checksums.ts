@@ -22,8 +22,6 @@ function listing(hashes: Map<string, string>): string {
 
 /** Lists every file of a folder with its hash, as `sha256sum -c` reads it. */
 export async function writeSums(dir: string): Promise<void> {
-  // Git on Windows would otherwise rewrite line endings, and with them the hashes.
-  await writeAtomic(join(dir, ".gitattributes"), "* -text\n");
   await writeAtomic(join(dir, SUMS_FILE), listing(await hashAll(dir)));
 }
 

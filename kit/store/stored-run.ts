@@ -2,6 +2,7 @@
 import { join } from "node:path";
 import type { Lock } from "../../spec/lock.ts";
 import { type Manifest, manifest as manifestSchema } from "../../spec/manifest.ts";
+import type { Summary } from "../../spec/summary.ts";
 import type { Output, Trial, TrialKey } from "../../spec/trial.ts";
 import { KitError } from "../core/error.ts";
 import { shown } from "../core/paths.ts";
@@ -9,7 +10,7 @@ import { damaged, readStored } from "../core/stored.ts";
 import { quote } from "../core/text.ts";
 import { LOCK_FILE } from "../issue/locate.ts";
 import { designOf, readLock } from "../lock/file.ts";
-import type { Design } from "../stats/summary.ts";
+import { type Design, summarise } from "../stats/summary.ts";
 import { OUTPUTS, readTable, streamTable, TRIALS } from "./table.ts";
 
 export const MANIFEST_FILE = "manifest.json";
@@ -36,6 +37,14 @@ export async function readRun(dir: string): Promise<StoredRun> {
   if (lock?.hash !== manifest.lock_hash)
     throw damaged(join(dir, LOCK_FILE), "it is missing, or is not the lock of this run.");
   return { dir, manifest, lock, design: designOf(lock, manifest), trials: await readTable(dir, TRIALS) };
+}
+
+const summaries = new WeakMap<StoredRun, Summary>();
+
+/** Computed from the trials, and only once. */
+export function summaryOf(run: StoredRun): Summary {
+  if (!summaries.has(run)) summaries.set(run, summarise(run.trials, run.design));
+  return summaries.get(run)!;
 }
 
 export function keyOf({ system, task_id, seed }: TrialKey): string {

@@ -57,6 +57,17 @@ describe("command", () => {
     ]);
   });
 
+  test("a program that dies before it reads a task is not scored either", async () => {
+    const error = await failure(commandProject("syntax error here").run());
+    expect([error.exitCode, error.message]).toEqual([2, expect.stringMatching(/0 of 3 trials[\s\S]*SyntaxError/)]);
+  });
+
+  test("a reply under another key fails at once, and the first error is told", async () => {
+    const warnings = [];
+    await commandProject("say({ answer: 1 });").run({}, { warn: (text) => warnings.push(text) });
+    expect(warnings).toEqual([expect.stringMatching(/"t0", seed 1: in the reply, output is missing/)]);
+  });
+
   test("a program that is not there stops the run, and scores nothing", async () => {
     const spec = specOf({ type: "command", command: ["no-such-program"] });
     const error = await failure(project({ "issue.yaml": spec, "tasks.jsonl": echoTasks(2) }).run());

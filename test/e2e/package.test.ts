@@ -27,6 +27,7 @@ test("the packed kit reproduces issue-1, and writes nothing into node_modules", 
   await kit("verify", "issue-1");
   await kit("init", "mine");
   expect((await kit("run", "mine")).stdout).toContain("reads-the-verbs");
+  expect((await kit("site", "build", "--drafts", "--json")).json().pages).toContain("issues/mine/index.html");
   await succeed(
     user,
     "node",

@@ -54,6 +54,13 @@ test("a deterministic system must be identical, and the trials that differ are n
   });
 });
 
+test("a reproduction that was judged incomplete is not resumed", async () => {
+  const { run, demo } = await reproduced("unloadable", true);
+  demo.write({ state: "first" });
+  const again = await reproduce(demo.options);
+  expect([again.verdict, again.run]).toEqual(["identical", `${run}-2`]);
+});
+
 test("recorded outputs are only replayed", async () => {
   const demo = await recordedProject(echoTasks(1), [{ task_id: "t0", output: "0" }]).publish();
   expect((await reproduce(demo.options)).verdict).toBe("replayed");

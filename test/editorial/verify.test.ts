@@ -30,7 +30,7 @@ test("a draft, or a draft's run, is not published", async () => {
 test("one changed byte in any published file fails, naming the file", async () => {
   const demo = await draft().publish();
   const files = [...(await listFiles(demo.path("results"))).map((file) => `results/${file}`), "issue.lock.json"];
-  expect(files.length).toBeGreaterThanOrEqual(8);
+  expect(files.length).toBe(7);
   for (const file of files) {
     const bytes = readFileSync(demo.path(file));
     for (const at of [0, bytes.length >> 1, bytes.length - 1]) {

@@ -28,6 +28,11 @@ test.each([
   ["\\boxed{1{,}250}", "1250", true],
   ["9007199254740992", "9007199254740993", false],
   ["9007199254740993", "9007199254740993", true],
+  ["25 m^2", "25", true],
+  ["18 tonnes of CO2", "18", true],
+  ["USD29", "29", true],
+  ["\\frac{1}{2}", "0.5", true],
+  ["1 000", "1000", true],
   ["no idea", "0", false],
   ["18", "She makes 9 * 2 = 18\nA: 18", true],
 ])("numeric: %j against %j is %s", async (output, expected, passed) => {

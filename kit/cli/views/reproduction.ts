@@ -32,7 +32,7 @@ export function reproductionView({ verdict, summary, published, systems, differe
   const examples = differences.map(
     (each) => `${nameOf(each)}: was ${outcome(each.published)}, now ${outcome(each.reproduced)}`,
   );
-  const troubled = systems.filter((system) => system.verdict === "diverged" || system.verdict === "incomplete");
+  const troubled = systems.filter((system) => system.verdict !== "identical" && system.verdict !== "replayed");
   return blocks(
     summaryView(summary),
     table([["Published / here", "Verdict", "Score", "p95", "Cost"], ...published.systems.map(row)], "ll"),

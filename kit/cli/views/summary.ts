@@ -1,16 +1,16 @@
 import type { Comparison, Summary, SystemSummary } from "../../../spec/summary.ts";
 import {
   costScale,
-  dollars,
+  costText,
   duration,
   plural,
   points,
   pValue,
   range,
   signedPoints,
-  UNKNOWN,
   withInterval,
 } from "../../stats/format.ts";
+import { neighbours, remarks } from "../../stats/remarks.ts";
 import { blocks, lines, table } from "./table.ts";
 
 export function summaryView(summary: Summary): string {
@@ -20,8 +20,8 @@ export function summaryView(summary: Summary): string {
     leaderboard(summary),
     axes(summary),
     repeats(summary),
-    neighbours(summary),
-    notes(summary),
+    gaps(summary),
+    lines(...remarks(summary)),
   );
 }
 
@@ -39,8 +39,6 @@ function heading({ title, version, grade, lock_hash, partial, reweighted, system
 
 function leaderboard({ systems }: Summary): string {
   const { times, per } = costScale(systems.map((system) => system.cost_per_success_usd?.value));
-  const cost = ({ cost_per_success_usd: usd, cost_estimated, cost_usd }: SystemSummary) =>
-    usd ? `${cost_estimated ? "~" : ""}${dollars(usd.value * times)}` : cost_usd === null ? UNKNOWN : "no success";
   const columns: [string, (system: SystemSummary) => string, boolean?][] = [
     ["Rank", ({ rank }) => String(rank ?? "-")],
     ["System", ({ id }) => id],
@@ -48,11 +46,11 @@ function leaderboard({ systems }: Summary): string {
     ["95% interval", ({ composite }) => (composite ? range(composite) : "")],
     [
       "Seed spread",
-      ({ seed_spread }) => points(seed_spread.composite?.range),
+      ({ seed_spread }) => points(seed_spread.composite?.range) + (seed_spread.exceeds_gap_to.length > 0 ? " †" : ""),
       systems.some((s) => s.seed_spread.composite),
     ],
     ["Errors", ({ errors }) => String(errors), systems.some(({ errors }) => errors > 0)],
-    [`Cost per ${per}`, cost],
+    [`Cost per ${per}`, (system) => costText(system, times)],
     ["p95", ({ latency_ms }) => duration(latency_ms.p95?.value)],
   ];
   const kept = columns.filter(([, , wanted = true]) => wanted);
@@ -83,33 +81,14 @@ export function pairedText({ difference, p_holm }: Pick<Comparison, "difference"
   return `${withInterval(difference, signedPoints)}, ${pValue(p_holm)}`;
 }
 
-function neighbours({ systems, comparisons, detectable_gap }: Summary): string | null {
-  const pairs = systems.flatMap(
-    ({ id }, i) => comparisons.find(({ a, b }) => a === id && b === systems[i + 1]?.id) ?? [],
-  );
-  if (pairs.length === 0) return null;
+function gaps(summary: Summary): string | null {
   const row = (pair: Comparison) => [
     `${pair.a} vs ${pair.b}`,
     pair.intervals_overlap ? "no significant difference" : "ahead",
     pairedText(pair),
   ];
-  return lines(
-    table([["Neighbours", "By their intervals", "Paired difference, Holm-corrected p"], ...pairs.map(row)], "lll"),
-    detectable_gap !== null &&
-      `The smallest gap that these tasks can detect is about ${points(detectable_gap)} points.`,
-  );
-}
-
-function notes({ systems }: Summary): string {
-  return lines(
-    systems.some((system) => system.cost_estimated) &&
-      "~ An estimate: the hardware's hourly rate and power, times wall time.",
-    ...systems.flatMap(({ id, seed_spread, unscored, errors, unpriced_errors }) => [
-      seed_spread.exceeds_gap_to.length > 0 &&
-        `${id}: its spread across seeds exceeds its gap to ${seed_spread.exceeds_gap_to.join(", ")}.`,
-      errors > 0 && `${id}: ${plural(errors, "trial")} erred, counted as failed.`,
-      unpriced_errors > 0 && `${id}: its cost leaves out ${plural(unpriced_errors, "error")} of unknown cost.`,
-      unscored > 0 && `${id}: ${plural(unscored, "trial")} could not be scored yet, and stay out of its scores.`,
-    ]),
-  );
+  const rows = neighbours(summary).map(row);
+  return rows.length > 0
+    ? table([["Neighbours", "By their intervals", "Paired difference, Holm-corrected p"], ...rows], "lll")
+    : null;
 }

@@ -1,0 +1,3 @@
+title: Almanac
+description: Benchmarks that anyone can rerun.
+publisher: almanac-kit

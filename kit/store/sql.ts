@@ -1,0 +1,84 @@
+import { mkdtemp, readFile, rm } from "node:fs/promises";
+import { createRequire } from "node:module";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { DUCKDB_CONFIG, mentions, type QueryResult, resultOf, viewOver } from "../charts/query.ts";
+import type { Effects } from "../core/effects.ts";
+import { KitError, messageOf } from "../core/error.ts";
+import { readTarget, type TargetOptions } from "../editorial/show.ts";
+import { type Issue, openIssue } from "../issue/issue.ts";
+import { isIssue } from "../issue/locate.ts";
+import type { StoredRun } from "./stored-run.ts";
+import { OUTPUTS, partsOf, TRIALS } from "./table.ts";
+import { AXES, TASKS, writeAxisTable, writeTaskTable } from "./task-table.ts";
+
+export type { QueryResult };
+
+export interface SqlOptions extends TargetOptions {
+  query: string;
+  /** False refuses to run the issue's code, which the table `tasks` may need. */
+  code?: boolean;
+}
+
+/** The issue that a run was made of, which alone has the tasks' text. */
+export async function issueOf(
+  run: StoredRun,
+  { target, cwd, code }: TargetOptions & { code?: boolean },
+  effects: Effects,
+): Promise<Issue> {
+  // The target may be the issue itself, or a run in its results/ or runs/, or a run that lies anywhere.
+  for (const issue of [target, dirname(run.dir), dirname(dirname(run.dir)), run.manifest.issue]) {
+    if (!isIssue(issue, cwd)) continue;
+    const opened = await openIssue({ issue, cwd, code }, effects);
+    if (opened.lock.hash === run.lock.hash) return opened;
+  }
+  throw new KitError(
+    `The text of this run's tasks is in the issue ${run.manifest.issue}, which is not here or has changed since.`,
+  );
+}
+
+async function startDuckDB() {
+  const require = createRequire(import.meta.url);
+  const duckdb = require("@duckdb/duckdb-wasm/dist/duckdb-node-blocking.cjs");
+  const bundle = { mainModule: require.resolve("@duckdb/duckdb-wasm/dist/duckdb-eh.wasm") };
+  const db = await duckdb.createDuckDB({ mvp: bundle, eh: bundle }, new duckdb.VoidLogger(), duckdb.NODE_RUNTIME);
+  await db.instantiate();
+  db.open(DUCKDB_CONFIG);
+  return db;
+}
+
+/** Runs a DuckDB query on the tables `trials`, `outputs`, `tasks` and `axes`, as the site's SQL page does. */
+export async function sql(options: SqlOptions, effects: Effects = {}): Promise<QueryResult> {
+  const run = await readTarget(options);
+  const scratch = await mkdtemp(join(tmpdir(), "kit-sql-"));
+  try {
+    await writeAxisTable(scratch, run.design.axes);
+    // "count(*) AS tasks" is no reason to build the tasks.
+    const needsTasks = /(\b(from|join|describe|summarize)|,)\s+"?tasks\b/i.test(options.query);
+    if (needsTasks) await writeTaskTable(scratch, (await issueOf(run, options, effects)).tasks);
+    const sources: [string, { name: string }][] = [
+      [run.dir, TRIALS],
+      [run.dir, OUTPUTS],
+      [scratch, AXES],
+    ];
+    if (needsTasks) sources.push([scratch, TASKS]);
+
+    const db = await startDuckDB();
+    const connection = db.connect();
+    for (const [dir, table] of sources.filter(([, { name }]) => mentions(options.query, name))) {
+      const parts = await partsOf(dir, table);
+      const names = parts.map((_, i) => `${table.name}-${i}.parquet`);
+      for (const [i, part] of parts.entries()) db.registerFileBuffer(names[i], await readFile(part));
+      connection.query(viewOver(table.name, names));
+    }
+    try {
+      return resultOf(connection.query(options.query));
+    } catch (error) {
+      throw new KitError(
+        `${messageOf(error)}\nThe tables are trials, outputs, tasks and axes. "DESCRIBE trials" lists columns.`,
+      );
+    }
+  } finally {
+    await rm(scratch, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,37 @@
+import { z } from "zod";
+import { trial } from "../../spec/trial.ts";
+import { asText } from "../stats/format.ts";
+import type { TaskSet } from "../tasks/task-set.ts";
+import { defineTable, TableWriter } from "./table.ts";
+
+// These two tables are made for queries. They are no part of a run, which holds no task's text.
+const labels = {
+  task_id: true,
+  task_sha: true,
+  suite: true,
+  axis: true,
+  cluster: true,
+  provenance: true,
+  difficulty: true,
+  tags: true,
+} as const;
+export const TASKS = defineTable(
+  "tasks",
+  trial.pick(labels).extend({ input: z.string(), expected: z.string().nullable() }),
+);
+export const AXES = defineTable("axes", z.strictObject({ axis: z.string(), weight: z.number() }));
+
+export async function writeTaskTable(dir: string, tasks: TaskSet): Promise<void> {
+  const writer = new TableWriter(dir, TASKS);
+  for (const entry of tasks.entries) {
+    const { input, expected } = tasks.read(entry);
+    await writer.add({ ...entry, input: asText(input), expected: expected === undefined ? null : asText(expected) });
+  }
+  await writer.close();
+}
+
+export async function writeAxisTable(dir: string, axes: readonly { id: string; weight: number }[]): Promise<void> {
+  const writer = new TableWriter(dir, AXES);
+  for (const { id, weight } of axes) await writer.add({ axis: id, weight });
+  await writer.close();
+}

@@ -1,0 +1,45 @@
+import { cp, writeFile } from "node:fs/promises";
+import { basename, join } from "node:path";
+import { Readable } from "node:stream";
+import { createGzip } from "node:zlib";
+import { writeJson } from "../../kit/core/files.ts";
+import { portable } from "../../kit/core/paths.ts";
+import type { Verified } from "../../kit/editorial/verify.ts";
+import { JOURNAL_FILE } from "../../kit/run/journal.ts";
+import { leaderboardCsv, trialsCsv } from "../../kit/store/csv-tables.ts";
+import { summaryOf } from "../../kit/store/stored-run.ts";
+import { OUTPUTS, partsOf, TRIALS } from "../../kit/store/table.ts";
+import { AXES, TASKS, writeAxisTable, writeTaskTable } from "../../kit/store/task-table.ts";
+import type { TableFiles } from "../../spec/site.ts";
+
+/** Plain CSV of more trials than this could pass the 25 MiB that some static hosts allow a file. */
+export function trialsCsvName(trials: number): string {
+  return trials > 60_000 ? "trials.csv.gz" : "trials.csv";
+}
+
+/** Copies the published files byte for byte, and adds the forms that other tools want. */
+export async function writeDownloads(out: string, { issue, run }: Verified): Promise<TableFiles> {
+  const [results, data] = [join(out, "results"), join(out, "data")];
+  await cp(run.dir, results, {
+    recursive: true,
+    filter: (path) => path === run.dir || !(basename(path) === JOURNAL_FILE || basename(path).startsWith(".")),
+  });
+  await writeTaskTable(data, issue.tasks);
+  await writeAxisTable(data, run.design.axes);
+  await writeJson(join(data, "summary.json"), summaryOf(run));
+  await writeFile(join(data, "leaderboard.csv"), leaderboardCsv(summaryOf(run)));
+  const name = trialsCsvName(run.trials.length);
+  const csv = Readable.from(trialsCsv(run.trials));
+  await writeFile(join(data, name), name.endsWith(".gz") ? csv.pipe(createGzip()) : csv);
+
+  const files: TableFiles = {};
+  for (const [dir, table] of [
+    [results, TRIALS],
+    [results, OUTPUTS],
+    [data, TASKS],
+    [data, AXES],
+  ] as const) {
+    files[table.name] = (await partsOf(dir, table)).map((part) => portable(out, part));
+  }
+  return files;
+}

@@ -1,0 +1,26 @@
+import { join } from "node:path";
+import { writeAtomic } from "../../kit/core/files.ts";
+import { RESAMPLES } from "../../kit/stats/bootstrap.ts";
+import { axisRates } from "../../kit/stats/composite.ts";
+import { groupBy } from "../../kit/stats/numbers.ts";
+import { byTask, stratify } from "../../kit/stats/strata.ts";
+import type { PackedRate } from "../../spec/site.ts";
+import type { Trial } from "../../spec/trial.ts";
+
+/** Writes each axis's replicates, exactly, so that a slider costs the browser only a weighted sum. */
+export async function writeReplicates(out: string, trials: readonly Trial[]): Promise<void> {
+  const rates: PackedRate[] = [];
+  const chunks: Buffer[] = [];
+  for (const [system, own] of groupBy(trials, (trial) => trial.system)) {
+    for (const [axis, { value, units, replicates }] of axisRates(system, stratify(byTask(own)))) {
+      const distinct = [...new Set(replicates)];
+      const places = new Map(distinct.map((each, place) => [each, place]));
+      const chunk = Buffer.alloc(2 * RESAMPLES);
+      for (const [r, each] of replicates.entries()) chunk.writeUInt16LE(places.get(each)!, 2 * r);
+      rates.push({ system, axis, value, units, distinct });
+      chunks.push(chunk);
+    }
+  }
+  await writeAtomic(join(out, "data/replicates.json"), JSON.stringify(rates));
+  await writeAtomic(join(out, "data/replicates.bin"), Buffer.concat(chunks));
+}

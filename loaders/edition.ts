@@ -1,0 +1,101 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { type Distribution, latencyDistributions } from "../kit/charts/latency.ts";
+import { coloursOf } from "../kit/charts/theme.ts";
+import type { Effects } from "../kit/core/effects.ts";
+import { readIfThere } from "../kit/core/files.ts";
+import { isPublished } from "../kit/editorial/results.ts";
+import { openVerified, type Verified } from "../kit/editorial/verify.ts";
+import { openIssue } from "../kit/issue/issue.ts";
+import { hint, locate } from "../kit/issue/locate.ts";
+import { storedRuns } from "../kit/run/folder.ts";
+import { type Spending, spendingOf } from "../kit/stats/reprice.ts";
+import type { Design } from "../kit/stats/summary.ts";
+import { readRun, summaryOf } from "../kit/store/stored-run.ts";
+import type { Lock } from "../spec/lock.ts";
+import type { Manifest } from "../spec/manifest.ts";
+import type { TableFiles } from "../spec/site.ts";
+import type { Summary } from "../spec/summary.ts";
+import { writeDownloads } from "./data/downloads.ts";
+import { writeReplicates } from "./data/replicates.ts";
+import { type Slice, slicesOf } from "./data/slices.ts";
+import { writeTrialIndex } from "./data/trial-index.ts";
+import { job, PUBLIC } from "./stage.ts";
+
+/** All that the pages of one issue are made from. */
+export interface Edition {
+  name: string;
+  slug: string;
+  dir: string;
+  draft: boolean;
+  /** When it was published; for a draft, when its run finished. */
+  date: string;
+  lock: Omit<Lock, "tasks">;
+  /** How many tasks each suite has. */
+  suites: Record<string, number>;
+  manifest: Manifest;
+  design: Design;
+  summary: Summary;
+  colours: [string, string][];
+  latencies: Distribution[];
+  slices: Slice[];
+  spending: Spending[];
+  tables: TableFiles;
+  methodology: string;
+  /** The Markdown of report.md, once its numbers and charts are known to exist. */
+  report: string;
+}
+
+export function slugOf(name: string): string {
+  return name.replace(/[^\w.-]+/g, "-");
+}
+
+/** An issue with the run to show, or why it is left out. */
+async function open(name: string, effects: Effects): Promise<Verified | string> {
+  const options = { issue: name, cwd: job.project, code: job.code };
+  const place = locate(name, job.project);
+  if (isPublished(place)) return openVerified(options, effects);
+  if (!job.drafts) return `${name} is not published. --drafts shows it.`;
+  const unrun = `${name} has no finished run of what it is now. Make one with ${hint("run", place)}.`;
+  if (!existsSync(place.runs)) return unrun;
+  const issue = await openIssue(options, effects);
+  const current = (await storedRuns(place)).filter(
+    ({ manifest }) => manifest.finished_at && manifest.lock_hash === issue.lock.hash,
+  );
+  const latest = current.find(({ manifest }) => !manifest.selection) ?? current[0];
+  return latest ? { issue, run: await readRun(latest.dir) } : unrun;
+}
+
+/** Verifies an issue, writes the data that its pages fetch, and returns the rest. */
+export async function gatherEdition(name: string, effects: Effects): Promise<Edition | string> {
+  const opened = await open(name, effects);
+  if (typeof opened === "string") return opened;
+  const { issue, run } = opened;
+  const { manifest, design, trials } = run;
+  const { tasks, ...lock } = run.lock;
+  const slug = slugOf(name);
+  const out = join(PUBLIC, "issues", slug);
+  const summary = summaryOf(run);
+  const colours = coloursOf(lock.spec.systems);
+  await writeTrialIndex(out, opened, colours);
+  await writeReplicates(out, trials);
+  return {
+    name,
+    slug,
+    dir: issue.dir,
+    draft: !manifest.published_at,
+    date: manifest.published_at ?? manifest.finished_at!,
+    lock,
+    suites: Object.fromEntries(Object.entries(tasks).map(([suite, hashes]) => [suite, Object.keys(hashes).length])),
+    manifest,
+    design,
+    summary,
+    colours: [...colours],
+    latencies: latencyDistributions(trials),
+    slices: slicesOf(trials),
+    spending: spendingOf(trials),
+    tables: await writeDownloads(out, opened),
+    methodology: (await readIfThere(join(issue.dir, "methodology.md")))?.toString() ?? "",
+    report: "",
+  };
+}

@@ -1,0 +1,39 @@
+import { CostTable } from "../../kit/charts/cost-table.tsx";
+import { PRICES_NOTE, type Priced, PriceTable, rateOf } from "../../kit/charts/prices.tsx";
+import { ratesOf } from "../../kit/run/entry.ts";
+import { dollars } from "../../kit/stats/format.ts";
+import type { Edition } from "../edition.ts";
+import { figure } from "./figure.tsx";
+import { App, type IssuePage } from "./layout.tsx";
+
+function pricesOf({ summary, spending, lock: { spec } }: Edition): Priced[] {
+  return summary.systems.map(({ id, cost_usd, cost_estimated }) => {
+    const system = spec.systems.find((each) => each.id === id)!;
+    const { price } = system;
+    const tier = spec.hardware.find((each) => each.id === system.hardware);
+    const stated = price
+      ? [price.source ?? "No source given", price.date ?? "undated"].join(", ")
+      : cost_estimated && (tier?.source ?? "No source given");
+    const source = stated || (cost_usd === null ? "No price is known." : "Reported with each trial.");
+    return { spending: spending.find((each) => each.system === id)!, rates: ratesOf(spec, system), source };
+  });
+}
+
+export async function costPage(edition: Edition): Promise<IssuePage> {
+  const { systems } = edition.summary;
+  const colours = new Map(edition.colours);
+  const prices = pricesOf(edition);
+  return {
+    lead: "What one right answer costs, counting all that was spent on failures and retries too.",
+    script: "cost",
+    body: (
+      <App props={{ systems, colours: edition.colours, prices }}>
+        {await figure(edition, "cost")}
+        <CostTable systems={systems} colours={colours} />
+        <h2>Prices</h2>
+        <p>{PRICES_NOTE}</p>
+        <PriceTable rows={prices} colours={colours} cell={({ rates }, name) => dollars(rateOf(rates, name))} />
+      </App>
+    ),
+  };
+}

@@ -1,0 +1,70 @@
+/** The pages that are mostly their script. Each also has what can be shown without it. */
+import { Pairs, pairLink, standingColumns } from "../../kit/charts/leaderboard.tsx";
+import { Code, Link, Table, trialsLink } from "../../kit/charts/parts.tsx";
+import { shellWord } from "../../kit/stats/format.ts";
+import { neighbours } from "../../kit/stats/remarks.ts";
+import { OUTPUTS, TRIALS } from "../../kit/store/table.ts";
+import { AXES, TASKS } from "../../kit/store/task-table.ts";
+import type { Edition } from "../edition.ts";
+import { App, type IssuePage } from "./layout.tsx";
+
+export function weightsPage({ name, summary: { systems, weights }, lock, colours }: Edition): IssuePage {
+  const axes = lock.spec.axes.filter(({ id }) => Object.hasOwn(weights, id));
+  return {
+    lead: "The weights are the editor's judgement, and your work may differ. Move them, and the scores, intervals and ranks are computed again here.",
+    script: "weights",
+    body: (
+      <App props={{ name, axes, systems, colours }}>
+        <Table
+          label="The published ranking"
+          class="ranking"
+          rows={systems}
+          columns={standingColumns(systems, new Map(colours), trialsLink)}
+        />
+      </App>
+    ),
+  };
+}
+
+export function headToHeadPage({ summary, design }: Edition): IssuePage {
+  const pairs = summary.comparisons.length <= 45 ? summary.comparisons : neighbours(summary);
+  const props = { order: summary.systems.map(({ id }) => id), axes: design.axes, comparisons: summary.comparisons };
+  return {
+    lead: "Any two systems on the same tasks: by how much they differ, and where.",
+    script: "head-to-head",
+    body: (
+      <App props={props}>
+        <Pairs pairs={pairs} link={pairLink} />
+      </App>
+    ),
+  };
+}
+
+export function tasksPage({ name, draft, summary }: Edition): IssuePage {
+  return {
+    lead: "Every trial: what was asked, what was expected, what each system answered and why it was scored so.",
+    script: "tasks",
+    body: (
+      <App props={{ name, draft, order: summary.systems.map(({ id }) => id) }}>
+        <p>
+          The same trials are among the <Link to="index.html#downloads">downloads</Link>.
+        </p>
+      </App>
+    ),
+  };
+}
+
+export function sqlPage({ name, draft, tables, design, colours }: Edition): IssuePage {
+  const columns = Object.fromEntries(
+    [TRIALS, OUTPUTS, TASKS, AXES].map((table) => [table.name, table.columns.map((column) => column.name)]),
+  );
+  return {
+    lead: "Ask the published Parquet your own questions. DuckDB runs in this page, and nothing leaves your browser.",
+    script: "sql",
+    body: (
+      <App props={{ name, draft, tables, columns, design, colours }}>
+        <Code>{`npx kit sql ${shellWord(name)} "SELECT system, avg(score) FROM trials GROUP BY system"`}</Code>
+      </App>
+    ),
+  };
+}

@@ -1,0 +1,147 @@
+import { stringify } from "yaml";
+import { Code, Link, SystemName, Table, Trusted } from "../../kit/charts/parts.tsx";
+import { figure, points } from "../../kit/stats/format.ts";
+import type { Edition } from "../edition.ts";
+import { plainProse } from "../prose.tsx";
+import { Day, Facts, type IssuePage } from "./layout.tsx";
+
+/** An address as a link, and any other text as it is. */
+export function Source({ text }: { text: string | undefined }) {
+  return (
+    <Link to={text && /^https?:\/\/\S+$/.test(text) ? text : undefined}>
+      {text?.replace(/^https?:\/\//, "") ?? "–"}
+    </Link>
+  );
+}
+
+export function Hash({ hash }: { hash: string | null | undefined }) {
+  return hash ? <code title={hash}>{hash.slice(0, 12)}</code> : "–";
+}
+
+function Systems({ lock, colours }: Edition) {
+  const colour = new Map(colours);
+  return (
+    <Table
+      label="Systems"
+      rows={lock.spec.systems}
+      columns={[
+        { title: "System", kind: "name", cell: ({ id }) => <SystemName id={id} colour={colour.get(id)} /> },
+        {
+          title: "Snapshot",
+          kind: "text",
+          cell: ({ adapter, snapshot = {} }) => (
+            <>
+              {[adapter.model, snapshot.package, snapshot.version, snapshot.commit].filter(Boolean).join(" ") ||
+                adapter.type}
+              {snapshot.repository && (
+                <small>
+                  <Source text={snapshot.repository} />
+                </small>
+              )}
+            </>
+          ),
+        },
+        { title: "Released", cell: ({ snapshot }) => snapshot?.released ?? "–" },
+        { title: "Licence", kind: "text", cell: ({ snapshot }) => snapshot?.licence ?? "–" },
+        { title: "Hash", cell: ({ id }) => <Hash hash={lock.systems[id]} /> },
+      ]}
+    />
+  );
+}
+
+function Prompts({ lock }: Edition) {
+  const prompted = lock.spec.systems.filter(({ adapter }) => adapter.prompt ?? adapter.system_prompt);
+  if (prompted.length === 0)
+    return <p>The issue sets no prompt: each system is given each task's input as it stands.</p>;
+  return prompted.map(({ id, adapter: { system_prompt, prompt } }) => (
+    <details>
+      <summary>{id}</summary>
+      <Code>{stringify({ system_prompt, prompt })}</Code>
+    </details>
+  ));
+}
+
+export function methodologyPage(edition: Edition): IssuePage {
+  const { lock, summary, manifest, suites, methodology } = edition;
+  const { spec } = lock;
+  const hashes = [
+    ["methodology.md", lock.methodology],
+    ["Pinned packages", lock.environment],
+    ...Object.entries(lock.code),
+  ];
+  const body = (
+    <>
+      <Facts
+        facts={[
+          ["Version", spec.version],
+          ["Locked", manifest.locked ? <Day date={lock.locked_at} /> : "not yet"],
+          ["Shape", spec.shape],
+          ["Seeds", spec.seeds.join(", ")],
+          ["Statistics", `revision ${lock.statistics.revision}: 10,000 resamples of tasks or clusters`],
+          ["Commit", manifest.commit && <Hash hash={manifest.commit} />],
+        ]}
+      />
+      {methodology ? (
+        <Trusted class="prose" html={plainProse(methodology, edition)} />
+      ) : (
+        <p class="empty">The issue has no methodology.md.</p>
+      )}
+      <h2 id="weights">Weights</h2>
+      <Table
+        label="Weights"
+        rows={spec.axes}
+        columns={[
+          { title: "Axis", kind: "name", cell: ({ id }) => id },
+          { title: "Weight", cell: ({ id }) => `${Number(points(summary.weights[id] ?? 0))}%` },
+          { title: "Why", kind: "text", cell: ({ rationale }) => rationale ?? "No reason is given." },
+        ]}
+      />
+      <h2 id="suites">Suites</h2>
+      <Table
+        label="Suites"
+        rows={spec.suites}
+        columns={[
+          { title: "Suite", kind: "name", cell: ({ id }) => id },
+          { title: "Tasks", cell: ({ id }) => figure(suites[id]) },
+          { title: "Provenance", kind: "text", cell: ({ provenance }) => provenance ?? "–" },
+          {
+            title: "Scorer",
+            kind: "text",
+            cell: ({ scorer }) => `${scorer.type}, revision ${lock.scorers[scorer.type]}`,
+          },
+          {
+            title: "Source",
+            kind: "text",
+            cell: ({ source, url, licence }) => (
+              <>
+                <Source text={source ?? url} />
+                <small>{licence}</small>
+              </>
+            ),
+          },
+        ]}
+      />
+      <h2 id="snapshots">Snapshots</h2>
+      <Systems {...edition} />
+      <h2 id="prompts">Prompts</h2>
+      <Prompts {...edition} />
+      <h2 id="lock">The lock</h2>
+      <p>
+        The lock has the SHA-256 <code>{lock.hash}</code>.{" "}
+        <Link to="results/issue.lock.json" download>
+          Its file
+        </Link>{" "}
+        lists the hash of every task, which <Link to="tasks.html">each task's entry</Link> shows too.
+      </p>
+      <details>
+        <summary>The locked spec</summary>
+        <Code>{stringify(spec, { aliasDuplicateObjects: false })}</Code>
+      </details>
+      <details>
+        <summary>The hashes of the code and the prose</summary>
+        <Code>{hashes.flatMap(([name, hash]) => (hash ? `${hash}  ${name}` : [])).join("\n") || "There is none."}</Code>
+      </details>
+    </>
+  );
+  return { lead: "What was measured and how, as it was locked before the run.", body };
+}

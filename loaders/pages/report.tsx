@@ -1,0 +1,170 @@
+import { renderToString } from "preact-render-to-string";
+import { Leaderboard, Pairs, pairLink } from "../../kit/charts/leaderboard.tsx";
+import { Code, Link, Score, SystemName, Table, Trusted, trialsLink } from "../../kit/charts/parts.tsx";
+import { plural, shellWord } from "../../kit/stats/format.ts";
+import { neighbours, remarks } from "../../kit/stats/remarks.ts";
+import { trialsCsvName } from "../data/downloads.ts";
+import type { Edition } from "../edition.ts";
+import { bodyOf, findingOf } from "../prose.tsx";
+import { readSite } from "../stage.ts";
+import { figure } from "./figure.tsx";
+import { Day, Facts, type IssuePage } from "./layout.tsx";
+
+const TEX: Record<string, string> = {
+  "\\": "\\textbackslash{}",
+  "~": "\\textasciitilde{}",
+  "^": "\\textasciicircum{}",
+  "{": "\\textbraceleft{}",
+  "}": "\\textbraceright{}",
+};
+
+function citation({ name, slug, date, summary, lock }: Edition): string {
+  const { title, publisher = title, url } = readSite();
+  const tex = (text: string) => text.replace(/[\\~^{}&%$#_]/g, (char) => TEX[char] ?? `\\${char}`);
+  const fields = [
+    ["title", `{${tex(summary.title)}}`],
+    ["author", `{${tex(publisher)}}`],
+    ["year", date.slice(0, 4)],
+    ["howpublished", tex(`${title}, ${name}, version ${summary.version}, ${date.slice(0, 10)}`)],
+    ["note", `Lock ${lock.hash.slice(0, 12)}`],
+    ...(url ? [["url", new URL(`issues/${slug}/`, url).href]] : []),
+  ];
+  return `@misc{${slug}-${date.slice(0, 4)},\n${fields.map(([key, value]) => `  ${key} = {${value}}`).join(",\n")}\n}`;
+}
+
+function Repeats({ summary: { systems }, colours }: Edition) {
+  const k = Object.keys(systems[0]!.pass_at_k).at(-1);
+  const colour = new Map(colours);
+  return (
+    k && (
+      <>
+        <h2>Reliability</h2>
+        <p>
+          pass@{k} is the chance that at least one of {k} tries passes, and pass^{k} that all do.
+        </p>
+        <Table
+          label="Reliability"
+          rows={systems}
+          columns={[
+            { title: "System", kind: "name", cell: ({ id }) => <SystemName id={id} colour={colour.get(id)} /> },
+            {
+              title: "pass@1",
+              cell: (system) => <Score estimate={system.pass_at_1} to={trialsLink({ system: system.id })} />,
+            },
+            {
+              title: `pass@${k}`,
+              cell: (system) => <Score estimate={system.pass_at_k[k]} to={trialsLink({ system: system.id })} />,
+            },
+            {
+              title: `pass^${k}`,
+              cell: (system) => <Score estimate={system.pass_all_k[k]} to={trialsLink({ system: system.id })} />,
+            },
+          ]}
+        />
+      </>
+    )
+  );
+}
+
+function Downloads({ tables, summary, draft }: Edition) {
+  const file = (path: string, label: string) => (
+    <Link to={path} download>
+      {label}
+    </Link>
+  );
+  const parts = (table: string) =>
+    tables[table]!.map((path, i, all) => file(path, all.length > 1 ? `Parquet ${i + 1}` : "Parquet"));
+  const trials = summary.systems.reduce((total, system) => total + system.trials, 0);
+  return (
+    <Facts
+      facts={[
+        ["Leaderboard", [file("data/leaderboard.csv", "CSV"), file("data/summary.json", "JSON")]],
+        ["Trials", [parts("trials"), file(`data/${trialsCsvName(trials)}`, "CSV")]],
+        ["Outputs", parts("outputs")],
+        ["Tasks", parts("tasks")],
+        [
+          "Provenance",
+          [
+            file("results/issue.lock.json", "Lock"),
+            file("results/manifest.json", "Manifest"),
+            !draft && file("results/SHA256SUMS", "SHA256SUMS"),
+          ],
+        ],
+      ]}
+    />
+  );
+}
+
+export async function reportPage(edition: Edition): Promise<IssuePage> {
+  const { name, summary, draft, lock } = edition;
+  const { repository } = readSite();
+  const prose = await bodyOf(edition, async (chart, subject) => renderToString(await figure(edition, chart, subject)));
+  const pairs = neighbours(summary);
+  const size = [
+    plural(summary.systems.length, "system"),
+    plural(Math.max(...summary.systems.map(({ tasks }) => tasks)), "task"),
+    plural(lock.spec.seeds.length, "seed"),
+  ];
+  const body = (
+    <>
+      <header class="head">
+        <p class="kicker">
+          {name} · {draft && "Draft of "}
+          <Day date={edition.date} />
+        </p>
+        <h1>{summary.title}</h1>
+        <Trusted class="lead" html={findingOf(edition)} />
+        <Facts
+          facts={[
+            ["Methodology", <Link to="methodology.html">version {summary.version}</Link>],
+            ["Grade", summary.grade],
+            [
+              "Lock",
+              summary.lock_hash ? <code title={summary.lock_hash}>{summary.lock_hash.slice(0, 12)}</code> : "none",
+            ],
+            ["Size", size.join(", ")],
+          ]}
+        />
+      </header>
+      <h2 id="leaderboard">Leaderboard</h2>
+      <Leaderboard summary={summary} colours={new Map(edition.colours)} link={trialsLink} />
+      <p class="note">
+        Scores run from 0 to 100, with their 95% interval beneath; each opens onto its trials. Systems share a rank
+        until an interval lies wholly above theirs. <Link to="weights.html">Weigh the axes your own way.</Link>
+      </p>
+      <ul class="note">
+        {lock.spec.seeds.length === 1 && <li>There is one seed, so no seed spread.</li>}
+        {remarks(summary).map((remark) => (
+          <li>{remark}</li>
+        ))}
+      </ul>
+      <Trusted class="prose" html={prose} />
+      {pairs.length > 0 && (
+        <>
+          <h2 id="gaps">How sure is the order?</h2>
+          <p>
+            Overlapping intervals are a cautious test. Comparing neighbours task by task is a sharper one, corrected
+            here for the number of pairs.
+          </p>
+          <Pairs pairs={pairs} link={pairLink} />
+        </>
+      )}
+      <Repeats {...edition} />
+      {!draft && (
+        <>
+          <h2 id="reproduce">Reproduce it</h2>
+          <p>
+            In a clone of <Link to={repository}>the project's repository</Link>, this runs every trial again and
+            compares it with what was published. It runs the issue's code on your machine.
+          </p>
+          <Code>{`npm ci\nnpx kit reproduce ${shellWord(name)}`}</Code>
+          <h2 id="cite">Cite it</h2>
+          <Code>{citation(edition)}</Code>
+        </>
+      )}
+      <h2 id="downloads">Download it</h2>
+      <Downloads {...edition} />
+    </>
+  );
+  return { body };
+}

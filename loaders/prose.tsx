@@ -1,0 +1,150 @@
+/** An editor's Markdown. Raw HTML and code in it stay text. */
+import { readFileSync } from "node:fs";
+import { extname, join, resolve } from "node:path";
+import MarkdownIt from "markdown-it";
+import { renderToString } from "preact-render-to-string";
+import { Link } from "../kit/charts/parts.tsx";
+import { STANDARD_CHARTS } from "../kit/charts/standard.ts";
+import { messageOf } from "../kit/core/error.ts";
+import { readIfThere } from "../kit/core/files.ts";
+import { isInside, shown } from "../kit/core/paths.ts";
+import { Faults } from "../kit/core/problems.ts";
+import { points } from "../kit/stats/format.ts";
+import type { Edition } from "./edition.ts";
+import { oneOf, quoted } from "./quotes.ts";
+
+const IMAGES: Record<string, string> = {
+  ".png": "png",
+  ".jpg": "jpeg",
+  ".jpeg": "jpeg",
+  ".gif": "gif",
+  ".webp": "webp",
+  ".svg": "svg+xml",
+};
+
+interface Rendering {
+  edition: Edition;
+  /** Gives the HTML for `{{words}}`. Without it, braces are text. */
+  live?(words: string[], source: string): string;
+}
+
+function wordsOf(text: string): string[] {
+  return [...text.matchAll(/"([^"]*)"|\S+/g)].map(([word, inQuotes]) => inQuotes ?? word);
+}
+
+function render(source: string, { edition, live }: Rendering): string {
+  const md = new MarkdownIt({ html: false, typographer: true }).disable("replacements");
+  md.inline.ruler.before("emphasis", "live", (state, silent) => {
+    const match = live && /^\{\{([^{}]+)\}\}/.exec(state.src.slice(state.pos, state.posMax));
+    if (!match) return false;
+    if (!silent) state.push("html_inline", "", 0).content = live(wordsOf(match[1]!), match[0]);
+    state.pos += match[0].length;
+    return true;
+  });
+  md.renderer.rules.link_open = (tokens, i) =>
+    `<a href="${md.utils.escapeHtml(String(tokens[i]!.attrGet("href")))}" rel="external">`;
+  md.renderer.rules.table_open = () => '<div class="scroll" tabindex="0"><table>';
+  md.renderer.rules.table_close = () => "</table></div>";
+  md.renderer.rules.image = (tokens, i) =>
+    renderToString(<Picture dir={edition.dir} source={String(tokens[i]!.attrGet("src"))} alt={tokens[i]!.content} />);
+  // The page has its own title, so the editor's top level becomes the second.
+  return md
+    .render(source.replace(/^\ufeff/, ""))
+    .replace(/<(\/?)h1>/g, "<$1h2>")
+    .replace(/<p>(<figure[\s\S]*?<\/figure>)<\/p>/g, "$1");
+}
+
+/** A picture from the issue's folder goes into the page. Any other becomes a link: the site asks no other host. */
+function Picture({ dir, source, alt }: { dir: string; source: string; alt: string }) {
+  try {
+    const path = resolve(dir, decodeURIComponent(source));
+    const type = IMAGES[extname(path).toLowerCase()];
+    if (type && isInside(dir, path))
+      return <img alt={alt} src={`data:image/${type};base64,${readFileSync(path, "base64")}`} />;
+  } catch {
+    // There is no such file here.
+  }
+  return <Link to={source}>{alt || source}</Link>;
+}
+
+export function plainProse(source: string, edition: Edition): string {
+  return render(source, { edition });
+}
+
+function chartOf(edition: Edition, [, name, subject]: string[]): [string, string | undefined] {
+  const subjects = [
+    ...Object.keys(edition.summary.weights),
+    ...edition.summary.systems.map(({ id }) => id),
+    ...Object.keys(edition.suites),
+  ];
+  return [
+    oneOf("a chart", name, [...STANDARD_CHARTS.keys()]),
+    subject && oneOf("an axis, a system or a suite", subject, subjects),
+  ];
+}
+
+/** Reads report.md, and refuses one that quotes a number or places a chart that does not exist. */
+export async function readReport(edition: Edition): Promise<string> {
+  const path = join(edition.dir, "report.md");
+  const source = (await readIfThere(path))?.toString().replaceAll("\r\n", "\n") ?? "";
+  const faults = new Faults();
+  const live = (words: string[], written: string) => {
+    try {
+      (words[0] === "chart" ? chartOf : quoted)(edition, words);
+    } catch (error) {
+      const line = source.slice(0, Math.max(0, source.indexOf(written))).split("\n").length;
+      faults.add(`${shown(path)}:${line}`, `in ${written}, ${messageOf(error)}`);
+    }
+    return "";
+  };
+  render(source, { edition, live });
+  faults.throwIfAny();
+  return source;
+}
+
+/** Parts a report into its finding, which is its first paragraph, and the rest. A title above it is dropped. */
+function split({ report, summary }: Edition): [string, string] {
+  const text = report.replace(/^\ufeff?\s*# .*\n/, "").trim();
+  const [first = "", ...rest] = text.split(/\n\s*\n/);
+  if (first && !/^(#|[-*>|] |```|\d+\. |\{\{\s*chart)/.test(first)) return [first, rest.join("\n\n")];
+  const leaders = summary.systems.filter(({ rank }) => rank === 1);
+  const best = leaders[0]?.id.replace(/[^\p{L}\p{N} ]/gu, (char) => (char < "\x7f" ? `\\${char}` : char));
+  const tie =
+    leaders.length > 1
+      ? `, with no significant difference from ${leaders.length === 2 ? "one other" : `${leaders.length - 1} others`}`
+      : "";
+  return [best ? `${best} scores highest, at ${points(leaders[0]!.composite?.value)}${tie}.` : "", text];
+}
+
+/** The finding, as HTML without links to the trials, for the home page and the feed too. */
+export function findingOf(edition: Edition): string {
+  const live = (words: string[]) =>
+    words[0] === "chart" ? "" : renderToString(<span>{quoted(edition, words).text}</span>);
+  return render(split(edition)[0], { edition, live });
+}
+
+export async function bodyOf(
+  edition: Edition,
+  draw: (name: string, subject?: string) => Promise<string>,
+): Promise<string> {
+  const source = split(edition)[1];
+  // Markdown is rendered in one go, so the charts that it asks for are drawn first.
+  const wanted = new Map<string, string[]>();
+  const collect = (words: string[], written: string) => {
+    if (words[0] === "chart") wanted.set(written, words);
+    return "";
+  };
+  render(source, { edition, live: collect });
+  const charts = new Map<string, string>();
+  for (const [written, words] of wanted) charts.set(written, await draw(...chartOf(edition, words)));
+  const live = (words: string[], written: string) => {
+    if (charts.has(written)) return charts.get(written)!;
+    const { text, link } = quoted(edition, words);
+    return renderToString(
+      <Link to={link} class="quoted">
+        {text}
+      </Link>,
+    );
+  };
+  return render(source, { edition, live });
+}

@@ -1,0 +1,3 @@
+import { charterPage } from "../loaders/pages/charter.tsx";
+
+process.stdout.write(charterPage());

@@ -1,0 +1,39 @@
+import { AsyncDuckDB, VoidLogger } from "@duckdb/duckdb-wasm";
+import { DUCKDB_CONFIG, mentions, type QueryResult, resultOf, viewOver } from "../../kit/charts/query.ts";
+import type { TableFiles } from "../../spec/site.ts";
+import { fetchBytes } from "./app.tsx";
+
+export interface Engine {
+  wasm: string;
+  worker: string;
+}
+
+export interface Database {
+  query(text: string): Promise<QueryResult>;
+  /** Ends the worker, and with it any query that is running. */
+  stop(): void;
+}
+
+/** Starts DuckDB. A table's files are fetched when a query first names it. */
+export async function openDatabase({ wasm, worker }: Engine, tables: TableFiles): Promise<Database> {
+  // From a blob, the worker inherits the page's policy, which keeps SQL from reaching other hosts.
+  const starter = new Blob([`importScripts(${JSON.stringify(worker)});`], { type: "text/javascript" });
+  const db = new AsyncDuckDB(new VoidLogger(), new Worker(URL.createObjectURL(starter)));
+  // Through a blob too, since a plain file server may not know the type of a .wasm file.
+  await db.instantiate(URL.createObjectURL(new Blob([await fetchBytes(wasm)], { type: "application/wasm" })));
+  await db.open(DUCKDB_CONFIG);
+  const connection = await db.connect();
+  const waiting = new Map(Object.entries(tables));
+  return {
+    async query(text) {
+      for (const [table, files] of waiting) {
+        if (!mentions(text, table)) continue;
+        await Promise.all(files.map(async (file) => db.registerFileBuffer(file, await fetchBytes(file))));
+        await connection.query(viewOver(table, files));
+        waiting.delete(table);
+      }
+      return resultOf(await connection.query(text));
+    },
+    stop: () => void db.terminate(),
+  };
+}

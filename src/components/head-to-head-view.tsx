@@ -1,0 +1,152 @@
+import { Score, Table, trialsLink } from "../../kit/charts/parts.tsx";
+import { figure, plural, points, pValue, signedPoints } from "../../kit/stats/format.ts";
+import { mean } from "../../kit/stats/numbers.ts";
+import { ALPHA, holm, type Paired, pairedDifference } from "../../kit/stats/paired.ts";
+import { byTask } from "../../kit/stats/strata.ts";
+import type { TrialIndex } from "../../spec/site.ts";
+import type { Comparison } from "../../spec/summary.ts";
+import { Choice, mountApp, Pending, useLoaded, useQuery } from "./app.tsx";
+import { TaskList } from "./task-list.tsx";
+import { type IndexedSystem, loadIndex, scoredTrials } from "./trials.ts";
+
+interface Props {
+  order: string[];
+  axes: { id: string; weight: number }[];
+  comparisons: Comparison[];
+}
+
+interface Row extends Paired {
+  /** Undefined for the composite. */
+  axis?: string;
+  p_holm: number;
+}
+
+function Gap({ row: { difference }, reach, a, b }: { row: Row; reach: number; a: IndexedSystem; b: IndexedSystem }) {
+  const at = (value: number) => `${50 + (50 * value) / reach}%`;
+  return (
+    <span class="interval centred" style={{ color: difference.value >= 0 ? a.colour : b.colour }} aria-hidden="true">
+      <i style={{ left: at(difference.low), width: at(difference.high - difference.low - reach) }} />
+      <b style={{ left: at(difference.value) }} />
+    </span>
+  );
+}
+
+function Pair({ index, a, b, axes, comparisons }: Props & { index: TrialIndex; a: IndexedSystem; b: IndexedSystem }) {
+  const [first, second] = [byTask(scoredTrials(index, a)), byTask(scoredTrials(index, b))];
+  const overall = pairedDifference(first, second, new Map(axes.map(({ id, weight }) => [id, weight])));
+  const stated = comparisons.find((pair) => [a.id, b.id].includes(pair.a) && [a.id, b.id].includes(pair.b));
+  if (!overall || !stated) return <p class="empty">These two share no scored task.</p>;
+  const byAxis = axes.flatMap(({ id }) => {
+    const paired = pairedDifference(first, second, new Map([[id, 1]]));
+    return paired ? { axis: id, ...paired } : [];
+  });
+  const adjusted = holm(byAxis.map(({ p }) => p));
+  const rows: Row[] = [
+    { ...overall, p_holm: stated.p_holm },
+    ...(byAxis.length > 1 ? byAxis.map((row, i) => ({ ...row, p_holm: adjusted[i]! })) : []),
+  ];
+  const reach = Math.max(0.01, ...rows.flatMap(({ difference }) => [-difference.low, difference.high]));
+
+  const [ofA, ofB] = [first, second].map((tasks) => new Map(tasks.map(({ id, score }) => [id, score])));
+  const gaps = index.tasks.map(({ id }) => (ofA!.get(id) ?? NaN) - (ofB!.get(id) ?? NaN));
+  const ahead = (sign: number) => [...gaps.keys()].filter((place) => sign * gaps[place]! > 1e-9);
+  const lead = overall.difference.value;
+  return (
+    <>
+      <p class="verdict" role="status">
+        {lead === 0 ? (
+          "The two are level"
+        ) : (
+          <>
+            <b>{lead > 0 ? a.id : b.id}</b> is ahead by {points(Math.abs(lead))} points
+          </>
+        )}{" "}
+        on {plural(overall.tasks, "shared task")}. The paired test finds that{" "}
+        {stated.significant ? "significant" : "not significant"}. By their intervals, there is{" "}
+        {stated.intervals_overlap ? "no significant difference" : "a significant difference"}.
+      </p>
+      <Table
+        label="Paired differences by axis"
+        class="ranking"
+        rows={rows}
+        columns={[
+          { title: "Axis", kind: "name", cell: ({ axis }) => axis ?? <b>Composite</b> },
+          {
+            title: "First less second",
+            cell: ({ difference, axis }) => (
+              <Score estimate={difference} format={signedPoints} to={trialsLink({ axis })} />
+            ),
+          },
+          {
+            title: (
+              <span class="scale">
+                <span>← second</span>
+                <span>first →</span>
+              </span>
+            ),
+            kind: "bar",
+            cell: (row) => <Gap row={row} reach={reach} a={a} b={b} />,
+          },
+          {
+            title: "Paired test",
+            kind: "text",
+            cell: ({ p_holm }) => (
+              <>
+                {p_holm < ALPHA ? "significant" : "not significant"}
+                <small>{pValue(p_holm)}</small>
+              </>
+            ),
+          },
+          { title: "Tasks", cell: ({ tasks }) => figure(tasks) },
+        ]}
+      />
+      <p class="note">
+        The composite's p is corrected for all pairs of systems, and each axis's for the number of axes. The two agree
+        on {points(mean(gaps.filter(Number.isFinite), (gap) => Number(Math.abs(gap) <= 1e-9)))}% of the tasks.
+      </p>
+      {(
+        [
+          [a, 1],
+          [b, -1],
+        ] as const
+      ).map(([system, sign]) => (
+        <section key={`${a.id}\n${b.id}\n${sign}`}>
+          <h2>
+            {system.id} does better on {plural(ahead(sign).length, "task")}
+          </h2>
+          <TaskList index={index} places={ahead(sign)} systems={[a, b]} />
+        </section>
+      ))}
+    </>
+  );
+}
+
+function HeadToHead(props: Props) {
+  const [query, update] = useQuery();
+  const loaded = useLoaded(() => loadIndex(props.order));
+  if (props.order.length < 2) return <p class="empty">This issue has only one system.</p>;
+  if (!loaded.value) return <Pending {...loaded} />;
+  const { systems } = loaded.value;
+  const a = systems.find(({ id }) => id === query.a) ?? systems[0]!;
+  const b = systems.find(({ id }) => id === query.b) ?? systems.find((system) => system !== a)!;
+  return (
+    <>
+      <form class="filters">
+        <Choice label="First system" value={a.id} options={props.order} onChange={(id) => update({ a: id, b: b.id })} />
+        <Choice
+          label="Second system"
+          value={b.id}
+          options={props.order}
+          onChange={(id) => update({ a: a.id, b: id })}
+        />
+      </form>
+      {a === b ? (
+        <p class="empty">Choose two different systems.</p>
+      ) : (
+        <Pair {...props} index={loaded.value} a={a} b={b} />
+      )}
+    </>
+  );
+}
+
+export const mount = (root: HTMLElement) => mountApp(root, HeadToHead);

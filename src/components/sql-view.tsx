@@ -1,0 +1,212 @@
+import { useRef, useState } from "preact/hooks";
+import { CSV_START, csvLines } from "../../kit/charts/csv.ts";
+import { standingColumns } from "../../kit/charts/leaderboard.tsx";
+import { Table, trialsLink } from "../../kit/charts/parts.tsx";
+import { cellText, type QueryResult } from "../../kit/charts/query.ts";
+import { plural, shellWord } from "../../kit/stats/format.ts";
+import type { Design } from "../../kit/stats/summary.ts";
+import type { TableFiles } from "../../spec/site.ts";
+import { addressOf, type Loading, messageOf, mountApp, useQuery } from "./app.tsx";
+import type { Database, Engine } from "./duckdb.ts";
+import type { Recomputed } from "./recompute.ts";
+
+interface Props extends Engine {
+  name: string;
+  draft: boolean;
+  tables: TableFiles;
+  columns: Record<string, string[]>;
+  design: Design;
+  colours: [string, string][];
+}
+
+const MOST_ROWS = 200;
+
+const EXAMPLES = {
+  "The leaderboard": `WITH by_task AS (SELECT system, axis, avg(score) AS score FROM trials GROUP BY system, axis, task_id),
+     by_axis AS (SELECT system, axis, avg(score) AS score FROM by_task GROUP BY system, axis)
+SELECT system, round(100 * sum(score * weight) / sum(weight), 1) AS composite
+FROM by_axis JOIN axes USING (axis)
+GROUP BY system ORDER BY composite DESC`,
+  "Tasks that every system fails": `SELECT task_id, input, expected
+FROM trials JOIN tasks USING (task_id)
+GROUP BY ALL HAVING NOT bool_or(passed) ORDER BY task_id`,
+  "The commonest wrong answers": `SELECT expected, output, count(*) AS times
+FROM trials JOIN outputs USING (system, task_id, seed) JOIN tasks USING (task_id)
+WHERE NOT passed GROUP BY ALL ORDER BY times DESC LIMIT 20`,
+  "The slowest trials":
+    "SELECT system, task_id, seed, latency_ms\nFROM trials ORDER BY latency_ms DESC NULLS LAST LIMIT 20",
+};
+
+/** Work that a button starts. Starting again, or clearing, disowns what was under way. */
+function useWork<T>() {
+  const [state, setState] = useState<Loading<T> & { busy?: boolean }>({});
+  const turn = useRef(0);
+  const clear = () => {
+    turn.current++;
+    setState({});
+  };
+  const start = async (work: () => Promise<T>) => {
+    const own = ++turn.current;
+    setState({ busy: true });
+    const outcome = await work().then(
+      (value) => ({ value }),
+      (error) => ({ error: messageOf(error) }),
+    );
+    if (own === turn.current) setState(outcome);
+  };
+  return { ...state, start, clear };
+}
+
+function download(name: string, { columns, rows }: QueryResult): void {
+  const href = URL.createObjectURL(new Blob([CSV_START, csvLines([columns, ...rows])], { type: "text/csv" }));
+  Object.assign(document.createElement("a"), { href, download: `${name}-query.csv` }).click();
+}
+
+function Console({ name, tables, wasm, worker }: Props) {
+  const [query, update] = useQuery();
+  const [text, setText] = useState(query.q ?? EXAMPLES["The leaderboard"]);
+  const database = useRef<Promise<Database> | undefined>(undefined);
+  const { value: result, error, busy, start, clear } = useWork<QueryResult>();
+  const run = (sql: string) => {
+    setText(sql);
+    update({ q: sql });
+    database.current ??= import("./duckdb.ts").then(({ openDatabase }) => openDatabase({ wasm, worker }, tables));
+    database.current.catch(() => {
+      database.current = undefined;
+    });
+    start(async () => (await database.current!).query(sql));
+  };
+  const stop = () => {
+    database.current?.then((db) => db.stop());
+    database.current = undefined;
+    clear();
+  };
+  return (
+    <>
+      <p class="actions">
+        {Object.entries(EXAMPLES).map(([label, sql]) => (
+          <button type="button" class="chip" onClick={() => run(sql)}>
+            {label}
+          </button>
+        ))}
+      </p>
+      <textarea
+        aria-label="SQL query"
+        rows={7}
+        spellcheck={false}
+        value={text}
+        onInput={(event) => setText(event.currentTarget.value)}
+        onKeyDown={(event) =>
+          event.key === "Enter" && (event.ctrlKey || event.metaKey) && run(event.currentTarget.value)
+        }
+      />
+      <p class="actions">
+        <button type="button" class="primary" onClick={() => run(text)}>
+          Run
+        </button>
+        {busy && (
+          <button type="button" onClick={stop}>
+            Stop
+          </button>
+        )}
+        {result && (
+          <button type="button" onClick={() => download(name, result)}>
+            Download CSV
+          </button>
+        )}
+        <a href={addressOf({ q: text })}>Link to this query</a>
+        <span class="note" role="status">
+          {busy
+            ? "Running…"
+            : result
+              ? `${plural(result.rows.length, "row")}${result.rows.length > MOST_ROWS ? `; the first ${MOST_ROWS} are shown` : ""}`
+              : "The first query fetches DuckDB, up to 18 MB."}
+        </span>
+      </p>
+      {error && (
+        <p class="notice text" role="alert">
+          {error}
+        </p>
+      )}
+      {result && (
+        <Table
+          label="Query result"
+          class="result"
+          rows={result.rows.slice(0, MOST_ROWS)}
+          columns={result.columns.map((title, c) => ({
+            title,
+            kind: result.rows.some((row) => typeof row[c] === "number") ? undefined : "text",
+            cell: (row: unknown[]) => cellText(row[c]).replace(/^([\s\S]{500})[\s\S]+/, "$1…"),
+          }))}
+        />
+      )}
+    </>
+  );
+}
+
+function Check({ design, columns, colours }: Props) {
+  const { value, error, busy, start } = useWork<Recomputed>();
+  const check = () => start(async () => (await import("./recompute.ts")).recompute(design, columns.trials!));
+  const systems = value?.summary.systems ?? [];
+  return (
+    <>
+      <h2>Check the published table</h2>
+      <p>
+        This fetches the published files, checks their SHA-256 hashes, and computes every score, interval and rank again
+        from the raw trials.
+      </p>
+      <p class="actions">
+        <button type="button" class="primary" onClick={check}>
+          Recompute and check
+        </button>
+        <span class="note" role="status">
+          {busy && "Recomputing…"}
+        </span>
+      </p>
+      {(error || !!value?.problems.length) && (
+        <p class="notice" role="alert">
+          <b>The check failed.</b> {error ?? value!.problems.slice(0, 5).join("; ")}
+        </p>
+      )}
+      {value?.problems.length === 0 && (
+        <>
+          <p class="verdict" role="status">
+            <b class="pass">✓ It matches.</b> All {plural(value.files, "file")} have their published hashes, and{" "}
+            {plural(value.trials, "trial")} give the published table to the last digit.
+          </p>
+          <Table
+            label="The recomputed ranking"
+            class="ranking"
+            rows={systems}
+            columns={standingColumns(systems, new Map(colours), trialsLink)}
+          />
+        </>
+      )}
+    </>
+  );
+}
+
+function Sql(props: Props) {
+  return (
+    <>
+      <Console {...props} />
+      <details>
+        <summary>The tables and their columns</summary>
+        <dl class="schema">
+          {Object.entries(props.columns).map(([table, names]) => (
+            <>
+              <dt>{table}</dt>
+              <dd>{names.join(", ")}</dd>
+            </>
+          ))}
+        </dl>
+        <p class="note">
+          In a terminal: <code>npx kit sql {shellWord(props.name)} "SELECT …"</code>
+        </p>
+      </details>
+      {!props.draft && <Check {...props} />}
+    </>
+  );
+}
+
+export const mount = (root: HTMLElement, engine: Engine) => mountApp(root, Sql, engine);

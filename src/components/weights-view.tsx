@@ -1,0 +1,189 @@
+import { useMemo } from "preact/hooks";
+import { spendingColumns, standingColumns } from "../../kit/charts/leaderboard.tsx";
+import { Code, Figure, Table, trialsLink } from "../../kit/charts/parts.tsx";
+import { RESAMPLES } from "../../kit/stats/bootstrap.ts";
+import { normalise, type Standing, standings } from "../../kit/stats/composite.ts";
+import { costScale, figure, megabytes, points, shellWord } from "../../kit/stats/format.ts";
+import type { Rate } from "../../kit/stats/interval.ts";
+import { WEIGHTINGS, winShares } from "../../kit/stats/robustness.ts";
+import type { Axis } from "../../spec/issue.ts";
+import type { PackedRate } from "../../spec/site.ts";
+import type { SystemSummary } from "../../spec/summary.ts";
+import { amountOf, fetchBytes, fetchJson, mountApp, Pending, type Query, useLoaded, useQuery, Yours } from "./app.tsx";
+
+interface Props {
+  name: string;
+  axes: Axis[];
+  systems: SystemSummary[];
+  colours: [string, string][];
+}
+
+async function loadRates(systems: SystemSummary[]) {
+  const [packed, bytes] = await Promise.all([
+    fetchJson<PackedRate[]>("data/replicates.json"),
+    fetchBytes("data/replicates.bin"),
+  ]);
+  const places = new DataView(bytes.buffer);
+  const rates = new Map(systems.map(({ id }) => [id, new Map<string, Rate>()]));
+  for (const [i, { system, axis, value, units, distinct }] of packed.entries()) {
+    const replicates = new Float64Array(RESAMPLES).map(
+      (_, r) => distinct[places.getUint16(2 * (i * RESAMPLES + r), true)]!,
+    );
+    rates.get(system)?.set(axis, { value, units, replicates });
+  }
+  return [...rates].sort(([a], [b]) => (a < b ? -1 : 1)).map(([id, own]) => ({ id, rates: own }));
+}
+
+function limitsOf(systems: SystemSummary[]) {
+  const { times, per } = costScale(systems.map((system) => system.cost_per_success_usd?.value));
+  const limits: { key: string; label: string; of(system: SystemSummary): number | null | undefined }[] = [
+    { key: "cost", label: `Cost per ${per}, $`, of: ({ cost_per_success_usd: usd }) => usd && usd.value * times },
+    { key: "p95", label: "p95 latency, ms", of: (system) => system.latency_ms.p95?.value },
+    { key: "memory", label: "Peak memory, MB", of: (system) => system.peak_memory_mb },
+  ];
+  return limits.filter(({ of }) => systems.some((system) => of(system) != null));
+}
+
+/** Why a system is outside the reader's limits. One whose figure is unknown cannot be said to be inside. */
+function breach(system: SystemSummary, limits: ReturnType<typeof limitsOf>, query: Query): string | undefined {
+  const broken = limits.find(
+    ({ key, of }) => amountOf(query[key]) !== undefined && !((of(system) ?? NaN) <= amountOf(query[key])!),
+  );
+  return broken && (broken.of(system) == null ? `${broken.key} unknown` : `over your ${broken.key} limit`);
+}
+
+function Best({ table }: { table: Standing[] }) {
+  const [best] = table;
+  if (!best?.composite)
+    return (
+      <p class="verdict" role="status">
+        No system is within your limits.
+      </p>
+    );
+  const ties = table.filter(({ id }) => best.tied_with.includes(id)).map(({ id }) => id);
+  return (
+    <p class="verdict" role="status">
+      Best within your limits: <b>{best.id}</b>, at {points(best.composite.value)}
+      {ties.length > 0 &&
+        `, with no significant difference from ${ties.length > 3 ? `${ties.length} others` : ties.join(", ")}`}
+      .
+    </p>
+  );
+}
+
+function Weights({ name, axes, systems, colours }: Props) {
+  const [query, update] = useQuery();
+  const loaded = useLoaded(() => loadRates(systems));
+  const byId = new Map(systems.map((system) => [system.id, system]));
+  const published = normalise(new Map(axes.map(({ id, weight }) => [id, weight])));
+  const keyOf = (axis: string) => `w.${axis}`;
+  const own = axes.some(({ id }) => amountOf(query[keyOf(id)]) !== undefined);
+  const weights = new Map(
+    axes.map(({ id }) => [id, amountOf(query[keyOf(id)]) ?? Math.round(published.get(id)! * 1e4) / 100]),
+  );
+  const shares = normalise(weights);
+  const table: Standing[] = own && loaded.value ? standings(loaded.value, weights) : systems;
+
+  const limits = limitsOf(systems);
+  const breaches = new Map(systems.map((system) => [system.id, breach(system, limits, query)]));
+  const limited = limits.some(({ key }) => amountOf(query[key]) !== undefined);
+  const eligible = systems.filter(({ id }) => !breaches.get(id));
+  const wins = useMemo(() => {
+    const won = winShares(eligible.map((system) => axes.map(({ id }) => system.axes[id]?.value ?? 0)));
+    return new Map(eligible.map(({ id }, i) => [id, won[i]!]));
+  }, [eligible.map(({ id }) => id).join("\n")]);
+  const winText = (share: number | undefined) =>
+    share === undefined ? "–" : share > 0 && share < 0.001 ? "<0.1%" : `${Number(points(share))}%`;
+
+  return (
+    <div class="split">
+      <form onSubmit={(event) => event.preventDefault()}>
+        <fieldset>
+          <legend>Weights</legend>
+          {axes.map(({ id, title, rationale }) => (
+            <label class="slider" title={rationale}>
+              <span>{title ?? id}</span>
+              <span class="share">{Math.round(shares.get(id)! * 100)}%</span>
+              <input
+                type="range"
+                min="0"
+                max="100"
+                aria-label={title ?? id}
+                value={weights.get(id)}
+                onInput={(event) => update({ [keyOf(id)]: event.currentTarget.value })}
+              />
+            </label>
+          ))}
+        </fieldset>
+        <fieldset>
+          <legend>Limits</legend>
+          {limits.map(({ key, label }) => (
+            <label class="field">
+              {label}
+              <input
+                type="number"
+                min="0"
+                step="any"
+                placeholder="no limit"
+                defaultValue={query[key]}
+                onInput={(event) => update({ [key]: event.currentTarget.value })}
+              />
+            </label>
+          ))}
+          {limits.length === 0 && <p class="note">This issue has no cost, latency or memory to limit.</p>}
+        </fieldset>
+      </form>
+      <div>
+        {own ? (
+          <Yours
+            reset="Back to the published weights"
+            onReset={() => update(Object.fromEntries(axes.map(({ id }) => [keyOf(id), ""])))}
+          >
+            <b>Your weights.</b> This is not the published ranking.
+          </Yours>
+        ) : (
+          <p class="notice quiet" role="status">
+            <b>The published weights.</b> Move a slider to make them yours.
+          </p>
+        )}
+        {limited && <Best table={table.filter(({ id }) => !breaches.get(id))} />}
+        {own && !loaded.value ? (
+          <Pending {...loaded} />
+        ) : !table[0]?.composite ? (
+          <p class="empty">Give at least one axis a weight.</p>
+        ) : (
+          <Table
+            label={own ? "The ranking by your weights" : "The published ranking"}
+            class={own ? "ranking reweighted" : "ranking"}
+            rows={table}
+            rowClass={({ id }) => (breaches.get(id) ? "excluded" : undefined)}
+            columns={[
+              ...standingColumns(
+                table,
+                new Map(colours),
+                trialsLink,
+                ({ id }) => breaches.get(id) && <small>✕ {breaches.get(id)}</small>,
+              ).map((column) => (own && column.title === "Score" ? { ...column, title: "Your score" } : column)),
+              own && { title: "Published rank", cell: ({ id }) => byId.get(id)!.rank ?? "–" },
+              { title: "Weightings won", cell: ({ id }) => winText(wins.get(id)) },
+              ...spendingColumns(systems, ({ id }: Standing) => byId.get(id)!),
+              limits.some(({ key }) => key === "memory") && {
+                title: "Memory",
+                cell: ({ id }) => <Figure text={megabytes(byId.get(id)!.peak_memory_mb)} />,
+              },
+            ]}
+          />
+        )}
+        <p class="note">
+          “Weightings won” is the share of all possible weightings under which a system scores highest
+          {limited && " within your limits"}, from {figure(WEIGHTINGS)} drawn evenly. It takes the axis scores as exact.
+        </p>
+        {own && (
+          <Code>{`npx kit show ${shellWord(name)} --weights ${shellWord([...weights].map((pair) => pair.join("=")).join(","))}`}</Code>
+        )}
+      </div>
+    </div>
+  );
+}
+
+export const mount = (root: HTMLElement) => mountApp(root, Weights);

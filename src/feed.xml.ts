@@ -1,0 +1,3 @@
+import { feed } from "../loaders/pages/feed.ts";
+
+process.stdout.write(feed());

@@ -1,0 +1,3 @@
+import { homePage } from "../loaders/pages/home.tsx";
+
+process.stdout.write(homePage());
