@@ -58,7 +58,14 @@ export function placeLabels(
       const dx = frontier ? -rightwards : rightwards;
       const box = around(x + dx, y + dy, half + 1, 7);
       const outside = shared(box, box) - shared(box, plot);
-      return { dx, dy, box, hidden: Math.round(taken.reduce((area, other) => area + shared(box, other), outside)) };
+      return {
+        dx,
+        dy,
+        box,
+        hidden: Math.round(
+          taken.reduce((area, other) => area + shared(box, other), outside + (frontier && dx > 0 && dy === 0 ? 40 : 0)),
+        ),
+      };
     });
     const best = tries.reduce((a, b) => (b.hidden < a.hidden ? b : a));
     taken.push(best.box);

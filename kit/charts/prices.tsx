@@ -25,7 +25,7 @@ export function rateOf({ price, usd_per_hour }: Rates, name: RateName): number |
 }
 
 /** Whether a rate could change the system's cost. */
-function applies({ spending, rates }: Priced, name: RateName): boolean {
+export function applies({ spending, rates }: Priced, name: RateName): boolean {
   const byToken =
     spending.input_tokens !== null && spending.output_tokens !== null && (!!rates.price || rates.usd_per_hour == null);
   return name === "usd_per_hour"

@@ -21,7 +21,8 @@ export async function toSvg(chart: Chart): Promise<string> {
   const runtime = vega.parse(compile(chart, { logger: quiet }).spec, {}, { ast: true });
   const view = new vega.View(runtime, { renderer: "none", expr: expressionInterpreter });
   try {
-    return await view.toSVG();
+    // The chart is described as a whole. Vega's roles on its parts have no names, and only add noise.
+    return (await view.toSVG()).replace(/ role="graphics-\w+" aria-roledescription="[^"]*"/g, "");
   } finally {
     view.finalize();
   }

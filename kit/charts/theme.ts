@@ -61,9 +61,12 @@ export function logAxis(values: readonly number[], most: number): { domain: [num
 
 /** The axis of a chart with a row for each system, in the order of the data's `order`. */
 export function systemRows(width: number) {
+  // Long names tend to differ at their ends, so they are cut in the middle.
+  const half = Math.floor(width / 40);
   const axis = {
+    labelExpr: `length(datum.value) > ${2 * half + 1} ? slice(datum.value, 0, ${half}) + '…' + slice(datum.value, -${half}) : datum.value`,
     title: null,
-    labelLimit: width * 0.36,
+    labelLimit: width * 0.45,
     labelColor: INK,
     labelFontSize: 13,
     domain: false,

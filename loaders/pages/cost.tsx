@@ -24,7 +24,7 @@ export async function costPage(edition: Edition): Promise<IssuePage> {
   const colours = new Map(edition.colours);
   const prices = pricesOf(edition);
   return {
-    lead: "What one right answer costs, counting all that was spent on failures and retries too.",
+    lead: "What one right answer costs, failures and retries included.",
     script: "cost",
     body: (
       <App props={{ systems, colours: edition.colours, prices }}>

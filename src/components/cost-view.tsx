@@ -1,7 +1,15 @@
 import { costChart } from "../../kit/charts/cost.ts";
 import { CostTable } from "../../kit/charts/cost-table.tsx";
 import { ChartFigure, Trusted } from "../../kit/charts/parts.tsx";
-import { PRICES_NOTE, type Priced, PriceTable, RATES, type RateName, rateOf } from "../../kit/charts/prices.tsx";
+import {
+  applies,
+  PRICES_NOTE,
+  type Priced,
+  PriceTable,
+  RATES,
+  type RateName,
+  rateOf,
+} from "../../kit/charts/prices.tsx";
 import { costed, STANDARD_CHARTS } from "../../kit/charts/standard.ts";
 import type { Rates } from "../../kit/stats/cost.ts";
 import { tidy } from "../../kit/stats/numbers.ts";
@@ -37,6 +45,7 @@ function Cost({ systems: published, colours: pairs, prices, published: chart }: 
     const { drawBoth } = await import("../../kit/charts/svg.ts");
     return drawBoth((width) => costChart(costed({ systems }, colours), width));
   }, [query]);
+  const editable = prices.some((row) => (Object.keys(RATES) as RateName[]).some((name) => applies(row, name)));
   const field = (row: Priced, name: RateName) => {
     const rate = rateOf(row.rates, name);
     return (
@@ -73,7 +82,11 @@ function Cost({ systems: published, colours: pairs, prices, published: chart }: 
         <p class="note">≈ An estimate: the hardware's hourly rate and power, times wall time.</p>
       )}
       <h2>Prices</h2>
-      <p>{PRICES_NOTE} Where tokens or time were recorded, type your own rate over the published one.</p>
+      <p>
+        {editable
+          ? `${PRICES_NOTE} Type your own rate over the published one.`
+          : "No tokens or time were recorded, so other rates cannot be applied."}
+      </p>
       <PriceTable rows={prices} colours={colours} cell={field} />
     </>
   );
