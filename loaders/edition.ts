@@ -9,6 +9,8 @@ import { openVerified, type Verified } from "../kit/editorial/verify.ts";
 import { openIssue } from "../kit/issue/issue.ts";
 import { hint, locate } from "../kit/issue/locate.ts";
 import { storedRuns } from "../kit/run/folder.ts";
+import { readProbes } from "../kit/run/probes.ts";
+import { type Level, type Parity, parityOf, sweepLevels } from "../kit/stats/probes.ts";
 import { type Spending, spendingOf } from "../kit/stats/reprice.ts";
 import type { Design } from "../kit/stats/summary.ts";
 import { readRun, summaryOf } from "../kit/store/stored-run.ts";
@@ -40,6 +42,8 @@ export interface Edition {
   latencies: Distribution[];
   slices: Slice[];
   spending: Spending[];
+  sweep: Level[];
+  parity: Parity | null;
   tables: TableFiles;
   methodology: string;
   /** The Markdown of report.md, once its numbers and charts are known to exist. */
@@ -76,6 +80,7 @@ export async function gatherEdition(name: string, effects: Effects): Promise<Edi
   const slug = slugOf(name);
   const out = join(PUBLIC, "issues", slug);
   const summary = summaryOf(run);
+  const probes = await readProbes(run.dir);
   const colours = coloursOf(lock.spec.systems);
   await writeTrialIndex(out, opened, colours);
   await writeReplicates(out, trials);
@@ -94,6 +99,8 @@ export async function gatherEdition(name: string, effects: Effects): Promise<Edi
     latencies: latencyDistributions(trials),
     slices: slicesOf(trials),
     spending: spendingOf(trials),
+    sweep: sweepLevels(probes),
+    parity: parityOf(probes),
     tables: await writeDownloads(out, opened),
     methodology: (await readIfThere(join(issue.dir, "methodology.md")))?.toString() ?? "",
     report: "",

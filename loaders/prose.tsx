@@ -116,10 +116,18 @@ function split({ report, summary }: Edition): [string, string] {
   return [best ? `${best} scores highest, at ${points(leaders[0]!.composite?.value)}${tie}.` : "", text];
 }
 
-/** The finding, as HTML without links to the trials, for the home page and the feed too. */
-export function findingOf(edition: Edition): string {
-  const live = (words: string[]) =>
-    words[0] === "chart" ? "" : renderToString(<span>{quoted(edition, words).text}</span>);
+function quoteHtml(edition: Edition, words: string[], linked: boolean): string {
+  const { text, link } = quoted(edition, words);
+  return renderToString(
+    <Link to={linked ? link : undefined} class="quoted">
+      {text}
+    </Link>,
+  );
+}
+
+/** The finding. Its scores link to their trials only on the issue's own page. */
+export function findingOf(edition: Edition, linked = false): string {
+  const live = (words: string[]) => (words[0] === "chart" ? "" : quoteHtml(edition, words, linked));
   return render(split(edition)[0], { edition, live });
 }
 
@@ -137,14 +145,6 @@ export async function bodyOf(
   render(source, { edition, live: collect });
   const charts = new Map<string, string>();
   for (const [written, words] of wanted) charts.set(written, await draw(...chartOf(edition, words)));
-  const live = (words: string[], written: string) => {
-    if (charts.has(written)) return charts.get(written)!;
-    const { text, link } = quoted(edition, words);
-    return renderToString(
-      <Link to={link} class="quoted">
-        {text}
-      </Link>,
-    );
-  };
+  const live = (words: string[], written: string) => charts.get(written) ?? quoteHtml(edition, words, true);
   return render(source, { edition, live });
 }

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { amount, id } from "./common.ts";
+import { amount, date, id } from "./common.ts";
 
 export const tier = z.strictObject({
   id,
@@ -8,26 +8,72 @@ export const tier = z.strictObject({
   watts: amount.optional().describe("Average draw under load. Leave it out where the rent includes power."),
   usd_per_kwh: amount.optional(),
   source: z.string().optional().describe("Where the rate and the watts come from."),
+  quotes: z
+    .array(
+      z.strictObject({ provider: z.string(), usd_per_hour: amount, url: z.string().optional(), date: date.optional() }),
+    )
+    .optional()
+    .describe("What providers ask for it."),
+  vendor: z.string().optional(),
+  driver: z.string().optional().describe("The version of the driver, and of CUDA or ROCm."),
+  device: z.array(z.string()).optional().describe("Words of which the name of its GPU, or else of its CPU, has one."),
+  devices: z.enum(["one", "several"]).optional(),
+  provider: z.string().optional().describe("Whom it is rented from."),
+  region: z.string().optional(),
 });
 export type Tier = z.infer<typeof tier>;
 
 export const USD_PER_KWH = 0.12;
+export const API_TIER = "frontier-api";
 
 const HOURS_IN_THREE_YEARS = 3 * 365 * 24;
 
-function owned(id: string, name: string, price: number, watts: number): Tier {
+function owned(price: number, watts: number) {
   return {
-    id,
-    name,
     usd_per_hour: Math.round((price / HOURS_IN_THREE_YEARS) * 1e4) / 1e4,
     watts,
     source: `Assumed: a $${price} machine written off over three years of constant use, drawing ${watts} W.`,
   };
 }
 
+function rented(usd_per_hour: number) {
+  return {
+    usd_per_hour,
+    source: `Assumed: rented at $${usd_per_hour} an hour, power included. No provider was quoted.`,
+  };
+}
+
 export const TIERS: readonly Tier[] = [
-  owned("cpu", "CPU only", 1500, 100),
-  { id: "frontier-api", name: "Frontier API", source: "Priced by the token; the provider's hardware is unknown." },
+  { id: "cpu", name: "CPU only", ...owned(1500, 100) },
+  { id: "apple-m", name: "Apple M-series", vendor: "Apple", device: ["Apple M"], ...owned(4000, 80) },
+  { id: "rtx-4090", name: "RTX 4090", vendor: "NVIDIA", device: ["4090"], devices: "one", ...owned(3500, 600) },
+  {
+    id: "rtx-6000",
+    name: "A6000 or RTX 6000 Ada",
+    vendor: "NVIDIA",
+    device: ["A6000", "6000 Ada"],
+    devices: "one",
+    ...owned(9000, 450),
+  },
+  { id: "h100", name: "One H100 or H200", vendor: "NVIDIA", device: ["H100", "H200"], devices: "one", ...rented(3) },
+  { id: "mi300x", name: "One MI300X", vendor: "AMD", device: ["MI300X"], devices: "one", ...rented(2.5) },
+  {
+    id: "multi-h100",
+    name: "Several H100 (priced as 8)",
+    vendor: "NVIDIA",
+    device: ["H100"],
+    devices: "several",
+    ...rented(24),
+  },
+  {
+    id: "multi-mi300x",
+    name: "Several MI300X (priced as 8)",
+    vendor: "AMD",
+    device: ["MI300X"],
+    devices: "several",
+    ...rented(20),
+  },
+  { id: API_TIER, name: "Frontier API", source: "Priced by the token; the provider's hardware is unknown." },
 ];
 
 /** What an hour on a tier costs, power included, or null where the tier has no rate. */

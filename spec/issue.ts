@@ -1,7 +1,8 @@
 import { z } from "zod";
-import { amount, command, date, fieldMap, grade, id, provenance, sha256, use } from "./common.ts";
+import { amount, command, date, fieldMap, fraction, grade, id, provenance, sha256, use } from "./common.ts";
 import { tier } from "./hardware.ts";
-import { TASK_KEYS } from "./task.ts";
+import { address, concurrency, limits, profile } from "./settings.ts";
+import { TASK_KEYS, workspace } from "./task.ts";
 
 export const axis = z.strictObject({
   id,
@@ -11,10 +12,25 @@ export const axis = z.strictObject({
 });
 export type Axis = z.infer<typeof axis>;
 
+/** How a task's input becomes a prompt. A suite sets it for all systems, and a model's adapter can override it. */
+export const prompting = z.strictObject({
+  prompt: z.string().optional().describe("A Mustache template with {{input}} and the task's vars."),
+  system_prompt: z.string().optional(),
+  few_shot: z
+    .strictObject({
+      path: z.string(),
+      count: z.int().positive(),
+      fields: fieldMap(["input", "expected", "vars"]).optional(),
+    })
+    .optional()
+    .describe("Solved examples, drawn for each trial by its task and seed."),
+});
+export type Prompting = z.infer<typeof prompting>;
+
 export const suite = z.strictObject({
   id,
   path: z.string().min(1).optional(),
-  url: z.url({ protocol: /^https?$/, error: "must be an http or https URL" }).optional(),
+  url: address.optional(),
   sha256: sha256.optional().describe("The hash of the file at `url`."),
   command: command.optional(),
   fields: fieldMap(TASK_KEYS).optional(),
@@ -22,6 +38,8 @@ export const suite = z.strictObject({
   provenance: provenance.optional(),
   source: z.string().optional(),
   licence: z.string().optional(),
+  workspace: workspace.optional(),
+  ...prompting.shape,
   scorer: use,
 });
 export type Suite = z.infer<typeof suite>;
@@ -40,6 +58,10 @@ export type Price = z.infer<typeof price>;
 
 export const snapshot = z
   .strictObject({
+    model: z
+      .string()
+      .optional()
+      .describe("The name that the server answers with, where it is not the adapter's model."),
     package: z.string().optional(),
     version: z.string().optional(),
     integrity: z.string().optional(),
@@ -47,8 +69,27 @@ export const snapshot = z
     commit: z.string().optional(),
     licence: z.string().optional(),
     released: date.optional(),
+    context_tokens: z.int().positive().optional(),
+    quantisation: z.string().optional(),
+    engine: z.string().optional().describe("The inference engine and its version."),
+    image: z.string().optional().describe("The container image that serves it."),
   })
   .describe("Exactly which model this is.");
+
+const framework = z.strictObject({
+  name: z.string(),
+  version: z.string().optional(),
+  repository: z.string().optional(),
+  commit: z.string().optional(),
+  changed_defaults: z.record(z.string(), z.string()).optional().describe("Why each setting was changed."),
+});
+
+const server = z.strictObject({
+  start: command,
+  stop: command.optional(),
+  ready: command.optional().describe("Exits with 0 once it is ready. By default, the adapter's health check."),
+  ready_timeout_s: z.number().positive().default(600),
+});
 
 export const system = z.strictObject({
   id,
@@ -57,11 +98,17 @@ export const system = z.strictObject({
   price: price.optional(),
   deterministic: z.boolean().default(false),
   hardware: id.optional(),
+  framework: framework.optional(),
+  server: server.optional(),
+  max_cost_usd: amount.optional().describe("The most that one attempt of an agent can cost, which a budget needs."),
+  ...limits,
 });
 export type System = z.infer<typeof system>;
 
 export const runSettings = z.strictObject({
-  concurrency: z.int().min(1).max(1024).default(4),
+  concurrency: concurrency.default(4),
+  budget_usd: amount.optional(),
+  cache: z.boolean().optional(),
   retries: z.int().min(0).max(20).default(3),
   timeout_s: z.number().positive().max(604_800).default(240),
   warmup: z.int().min(0).default(0).describe("Unscored calls to each system before its trials."),
@@ -82,6 +129,19 @@ export const issue = z.strictObject({
   systems: z.array(system).min(1),
   hardware: z.array(tier).optional().describe("Tiers to add, or built-in ones to override."),
   files: z.array(z.string()).optional().describe("Further files and folders that the issue's code reads."),
+  sweep: z
+    .strictObject({ levels: z.array(concurrency).min(1), calls: z.int().positive().default(100) })
+    .optional()
+    .describe("Times each system at these concurrencies, with this many calls at each."),
+  parity: z
+    .strictObject({
+      systems: z.tuple([id, id]),
+      tasks: z.int().positive().default(20),
+      min_agreement: fraction.optional(),
+    })
+    .optional()
+    .describe("Compares two systems' outputs on a fixed sample before the run."),
+  profiles: z.record(z.string(), profile).optional(),
   run: runSettings.prefault({}),
 });
 

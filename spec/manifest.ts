@@ -13,12 +13,32 @@ export const selection = z.strictObject({
 });
 export type Selection = z.infer<typeof selection>;
 
+export const gpu = z.strictObject({
+  name: z.string(),
+  memory_mb: amount.nullable(),
+  driver: z.string().nullable(),
+  platform: z.string().nullable().describe("CUDA or ROCm, with its version."),
+});
+export type Gpu = z.infer<typeof gpu>;
+
+/** What was found out about a system while it ran. */
+export const observed = z.strictObject({
+  engine: z.string().optional(),
+  image: z.string().optional(),
+  power_w: amount.optional().describe("The mean draw of this machine's GPUs, as they report it."),
+  provider: z.string().optional(),
+  region: z.string().optional(),
+  mismatch: z.string().optional().describe("How the machine differs from the system's tier."),
+});
+export type Observed = z.infer<typeof observed>;
+
 export const machine = z.strictObject({
   os: z.string(),
   arch: z.string(),
   cpu: z.string(),
   cores: count,
   memory_gb: amount,
+  gpus: z.array(gpu),
   node: z.string(),
   load_average: amount.describe("Over the minute before the run started."),
 });
@@ -44,8 +64,10 @@ export const manifest = z.strictObject({
   selection: selection.nullable().describe("Null where the whole issue was run."),
   trials: count.describe("How many the run has when it is complete."),
   ...sitting.shape,
+  observed: z.record(z.string(), observed).describe("By system."),
   resumed: z.array(sitting),
   finished_at: timestamp.nullable(),
+  disclosure: z.string().optional().describe("Why it is published with more than 10% errors."),
   published_at: timestamp.nullable(),
 });
 export type Manifest = z.infer<typeof manifest>;

@@ -11,11 +11,24 @@ export const usage = z.strictObject({
 });
 export type Usage = z.infer<typeof usage>;
 
+export const toolCall = z.looseObject({
+  name: z.string(),
+  arguments: z.unknown().optional(),
+  result: z.unknown().optional(),
+});
+export type ToolCall = z.infer<typeof toolCall>;
+
 /** What a system answers for one trial. */
 export const reply = z.strictObject({
   output: z.string(),
   data: z.unknown().optional(),
   transcript: z.array(z.unknown()).optional(),
+  thinking: z.string().optional(),
+  tool_calls: z.array(toolCall).optional(),
+  state: z.unknown().optional().describe("Sent back with the next turn of the same conversation."),
+  first_action_ms: amount.optional(),
+  served_model: z.string().optional(),
+  failure: z.enum(["truncated", "refusal", "step_limit"]).optional().describe("Fails the trial without scoring it."),
   usage: usage.optional(),
   steps: count.optional(),
   cost_usd: amount.optional(),

@@ -1,7 +1,6 @@
 import { z } from "zod";
+import { address } from "./settings.ts";
 import type { Output, Trial } from "./trial.ts";
-
-const address = z.url({ protocol: /^https?$/, error: "must be an http or https URL" });
 
 /** `issues/site.yaml`. */
 export const site = z.strictObject({
@@ -40,7 +39,8 @@ export interface TaskText {
   sha: string;
   input: string;
   expected: string | null;
-  trials: (Omit<Output, "task_id" | "evidence"> & Pick<Trial, "passed" | "score" | "failure" | "latency_ms">)[];
+  trials: (Omit<Output, "task_id" | "evidence" | "raw_usage" | "turns"> &
+    Pick<Trial, "passed" | "score" | "failure" | "latency_ms">)[];
 }
 
 /** One axis's bootstrap replicates: `data/replicates.bin` holds, for each, its place in `distinct`. */

@@ -43,6 +43,13 @@ export const systemSummary = z.strictObject({
   tokens_per_success: perSuccess.nullable(),
   time_per_success_ms: perSuccess.nullable(),
   latency_ms: z.strictObject({ p50: known, p95: known, p99: known }),
+  first_action_ms: z.strictObject({ p50: known, p95: known }),
+  tokens_per_s: amount.nullable().describe("The median."),
+  cached: count,
+  served_models: z.array(z.string()),
+  flags: z
+    .array(z.enum(["errors", "served_model"]))
+    .describe("More than 10% errors; a model other than the locked one."),
   trials_per_s: amount.nullable(),
   load_ms: amount.nullable(),
   peak_memory_mb: amount.nullable(),
@@ -71,6 +78,7 @@ export const summary = z.strictObject({
   partial: z.boolean(),
   weights: z.record(z.string(), amount).describe("By axis; they add up to 1."),
   reweighted: z.boolean().describe("True where the weights are a reader's, not the issue's."),
+  notes: z.array(z.string()).describe("What the run itself has to disclose."),
   systems: z.array(systemSummary),
   comparisons: z.array(comparison),
   detectable_gap: z.number().nullable().describe("The median over all pairs."),

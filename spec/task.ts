@@ -4,10 +4,27 @@ import { id, provenance, use } from "./common.ts";
 export const message = z.strictObject({ role: z.enum(["system", "user", "assistant"]), content: z.string() });
 export type Message = z.infer<typeof message>;
 
+export const workspace = z
+  .union(
+    [
+      z.strictObject({ path: z.string().min(1) }),
+      z.strictObject({ git: z.string().regex(/^[^-]/), commit: z.string().regex(/^[0-9a-f]{40}$/) }),
+    ],
+    "must be {path: FOLDER}, or {git: REPOSITORY, commit: ALL 40 DIGITS}",
+  )
+  .describe("Each trial gets a fresh copy.");
+export type Workspace = z.infer<typeof workspace>;
+
+const turn = z.strictObject({ input: z.string(), expected: z.unknown().optional(), scorer: use.optional() });
+
 export const task = z.strictObject({
   id,
   input: z.union([z.string(), z.array(message).min(1)], "must be text, or a list of {role, content} messages"),
   expected: z.unknown().optional(),
+  turns: z.array(turn).min(1).optional().describe("A conversation, in place of input. A turn may be plain text."),
+  files: z.array(z.string().min(1)).optional().describe("Images, audio or documents. Their bytes are hashed."),
+  workspace: workspace.optional(),
+  vars: z.record(z.string(), z.unknown()).optional().describe("For the prompt template."),
   axis: id.optional(),
   cluster: id.optional().describe("Tasks that share a cluster are resampled together."),
   difficulty: id.optional(),

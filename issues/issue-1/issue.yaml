@@ -35,28 +35,28 @@ suites:
     axis: product-messages
     provenance: build-in-public
     licence: Apache-2.0 AND MIT
-    source: https://github.com/RaspberryPiFoundation/blockly # with Uppy and Video.js: see the dataset card
+    source: The locale files of Blockly, Uppy and Video.js
     scorer: { type: exact }
   - id: very-short
     command: [node, ../../datasets/language-id/build.mjs, very-short]
     axis: very-short
     provenance: build-in-public
     licence: Apache-2.0 AND MIT
-    source: https://github.com/RaspberryPiFoundation/blockly
+    source: The locale files of Blockly, Uppy and Video.js
     scorer: { type: exact }
   - id: close-languages
     command: [node, ../../datasets/language-id/build.mjs, close-languages]
     axis: close-languages
     provenance: build-in-public
     licence: Apache-2.0 AND MIT
-    source: https://github.com/RaspberryPiFoundation/blockly
+    source: The locale files of Blockly, Uppy and Video.js
     scorer: { type: exact }
   - id: noisy
     command: [node, ../../datasets/language-id/build.mjs, noisy]
     axis: noisy
     provenance: synthesized
     licence: Apache-2.0 AND MIT
-    source: https://github.com/RaspberryPiFoundation/blockly
+    source: The locale files of Blockly, Uppy and Video.js
     scorer: { type: exact }
 
 systems:

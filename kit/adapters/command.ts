@@ -4,8 +4,8 @@ import { KitError } from "../core/error.ts";
 import { quote } from "../core/text.ts";
 import { type Child, wordsOf } from "../environment/child.ts";
 import { defineAdapter } from "./adapter.ts";
-import { LineProcess, type Message } from "./line-process.ts";
-import { ProcessPool, toResponse } from "./process-pool.ts";
+import { commandPool } from "./process/pools.ts";
+import { toResponse } from "./process/process-pool.ts";
 
 /** A long-lived program in any language: a line of JSON in on stdin, a line of JSON out on stdout. */
 export const command = defineAdapter({
@@ -14,20 +14,17 @@ export const command = defineAdapter({
     command: commandSchema,
     settings: z.record(z.string(), z.unknown()).optional().describe("Sent along with every request."),
   }),
-  runsCode: true,
+  runsCode: () => true,
   files: (options) => wordsOf(options.command),
   async start(options, { environment, system }) {
     const launch = await environment.launcher(`The system ${quote(system.id)}`);
-    const pool = new ProcessPool(async () => {
-      const child = launch(options.command);
-      return new LineProcess(child, child.process.stdout, isReply);
-    });
+    const pool = commandPool(launch, options.command);
     let starts: Promise<void> | undefined;
     return {
       async call(request, signal) {
         const began = performance.now();
         try {
-          const reply = await pool.ask({ ...request, settings: options.settings ?? {} }, signal);
+          const reply = await pool.ask({ ...request, settings: options.settings ?? {} }, signal, request);
           starts ??= Promise.resolve();
           return toResponse(reply);
         } catch (error) {
@@ -41,12 +38,6 @@ export const command = defineAdapter({
     };
   },
 });
-
-const LOG_KEYS = ["level", "levelname", "msg", "message", "event", "time", "timestamp", "log"];
-
-function isReply(message: Message): boolean {
-  return "output" in message || "error" in message || !LOG_KEYS.some((key) => key in message);
-}
 
 /** A program that has never answered, and dies even when it is asked nothing, cannot run here: no task is to blame. */
 async function checkStart(child: Child, livedMs: number): Promise<void> {

@@ -59,7 +59,7 @@ export function axesChart({ systems, weights }: Summary, width: number): Chart |
   const slanted = width <= NARROW || Object.keys(weights).length > 6;
   const labels = slanted
     ? { labelAngle: -45, labelLimit: 110 }
-    : { labelAngle: 0, labelLimit: (width * 0.86) / Object.keys(weights).length };
+    : { labelAngle: 0, labelFontSize: 11.5, labelLimit: (width * 0.86) / Object.keys(weights).length };
   return {
     ...frame("A heat map of each system's score on each axis. The axes page has it as a table.", width, { step: 30 }),
     data: { values: cells.map((cell) => ({ ...cell, label: points(cell.value), heat: heatOf(cell.value, domain) })) },

@@ -49,7 +49,7 @@ export const STANDARD_CHARTS: ReadonlyMap<string, StandardChart> = new Map<strin
     "cost",
     {
       caption:
-        "Up and to the left is better. Diamonds are on the frontier: nothing scores higher for less. A number stands for that row of the cost table.",
+        "Up and to the left is better. Diamonds are on the frontier: nothing scores higher for less. Where names would not fit, points have their numbers from the cost table.",
       absent: "No system has a known cost above zero, so there is no cost chart.",
       draw: ({ summary, colours }, width) => costChart(costed(summary, colours), width),
     },

@@ -1,5 +1,4 @@
 import { type Command, InvalidArgumentError } from "commander";
-import type { Selection } from "../../spec/manifest.ts";
 import type { Effects } from "../core/effects.ts";
 import type { ExitCode } from "../core/error.ts";
 
@@ -57,46 +56,3 @@ export interface CodeFlags {
 }
 
 export const NO_CODE = ["--no-code", "refuse to run any of the issue's code"] as const;
-
-export interface RunFlags extends CodeFlags {
-  out?: string;
-  system?: string[];
-  axis?: string[];
-  task?: string[];
-  tag?: string[];
-  difficulty?: string[];
-  provenance?: string[];
-  sample?: number;
-  sampleSeed?: number;
-  concurrency?: number;
-}
-
-/** The flags of every command that runs trials. */
-export function withRunFlags(command: Command): Command {
-  return command
-    .option("--out <dir>", "the run's folder (default: under the issue's runs/)")
-    .option("--system <id>", "only this system; repeat for more", repeated)
-    .option("--axis <id>", "only this axis; repeat for more", repeated)
-    .option("--task <id>", "only this task; repeat for more", repeated)
-    .option("--tag <tag>", "only tasks with this tag", repeated)
-    .option("--difficulty <name>", "only tasks of this difficulty", repeated)
-    .option("--provenance <name>", "only tasks of this provenance", repeated)
-    .option("--sample <n>", "only a seeded sample of n tasks", wholeNumber(1))
-    .option("--sample-seed <n>", "the seed of the sample (default: 1)", wholeNumber(0))
-    .option("--concurrency <n>", "trials in flight for each system", wholeNumber(1))
-    .option(...NO_CODE);
-}
-
-export function runOptions<Flags extends RunFlags>(issue: string, flags: Flags) {
-  const { system, axis, task, tag, difficulty, provenance, sampleSeed, ...rest } = flags;
-  const selection: Selection = {
-    systems: system,
-    axes: axis,
-    tasks: task,
-    tags: tag,
-    difficulties: difficulty,
-    provenances: provenance,
-    sample_seed: sampleSeed,
-  };
-  return { issue, ...selection, ...rest, command: ["kit", ...process.argv.slice(2)] };
-}

@@ -58,3 +58,11 @@ export async function perform(work: (effects: Effects) => Promise<Report>, json:
     process.exitCode = exitCode;
   }
 }
+
+/** Asks on stderr for one line. The end of input is an empty answer. */
+export async function ask(question: string, signal?: AbortSignal): Promise<string> {
+  const { createInterface } = await import("node:readline/promises");
+  const prompt = createInterface({ input: process.stdin, output: process.stderr });
+  const closed = new Promise<string>((resolve) => prompt.once("close", () => resolve("")));
+  return Promise.race([prompt.question(question, { signal }).catch(() => ""), closed]).finally(() => prompt.close());
+}

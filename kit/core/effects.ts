@@ -1,3 +1,5 @@
+import type { Quote } from "../money/quote.ts";
+
 /** What the library needs from its caller. Every function that takes these works without them, silently. */
 export interface Effects {
   /** Something that the user should know, and that does not stop the work. */
@@ -5,6 +7,8 @@ export interface Effects {
   /** What the kit is about to spend time on. */
   note?(message: string): void;
   progress?(done: number, total: number): void;
+  /** Asks whether a reproduction may spend this, and send these keys. */
+  confirm?(quote: Quote): Promise<boolean>;
   /** Stops a run early, leaving it resumable. */
   signal?: AbortSignal;
 }

@@ -5,13 +5,22 @@ import type { Effects } from "../core/effects.ts";
 import { EXIT, KitError } from "../core/error.ts";
 import { atomically, writeAtomic, writeJson } from "../core/files.ts";
 import { shown } from "../core/paths.ts";
-import { listed } from "../core/text.ts";
+import { listed, quote } from "../core/text.ts";
 import { type Issue, type IssueOptions, openIssue } from "../issue/issue.ts";
 import { hint, LOCK_FILE } from "../issue/locate.ts";
 import { defaultFolder } from "../run/folder.ts";
+import { PROBES_FILE } from "../run/probes.ts";
 import { plural } from "../stats/format.ts";
 import { writeSums } from "../store/checksums.ts";
-import { MANIFEST_FILE, nameOf, readManifest, readRun, type StoredRun, SUMMARY_FILE } from "../store/stored-run.ts";
+import {
+  MANIFEST_FILE,
+  nameOf,
+  readManifest,
+  readRun,
+  type StoredRun,
+  SUMMARY_FILE,
+  summaryOf,
+} from "../store/stored-run.ts";
 import { OUTPUTS, TRIALS } from "../store/table.ts";
 import { audit } from "./audit.ts";
 import { isPublished } from "./results.ts";
@@ -19,6 +28,8 @@ import { isPublished } from "./results.ts";
 export interface PublishOptions extends IssueOptions {
   /** The run's folder. By default, where `run` puts a whole run of the lock. */
   run?: string;
+  /** Why a system with more than 10% errors is published all the same. The report prints it. */
+  disclose_errors?: string;
 }
 
 export interface Published {
@@ -46,16 +57,27 @@ export async function publish(options: PublishOptions, effects: Effects = {}): P
   }
   const run = await publishable(issue, dir);
 
+  const flagged = summaryOf(run).systems.find(({ flags }) => flags.includes("errors"));
+  const disclosure = flagged && options.disclose_errors?.trim();
+  if (flagged && !disclosure) {
+    throw refusal(
+      `${flagged.errors} of the ${flagged.trials} trials of ${quote(flagged.id)} erred, which is over 10%. Run them again with ` +
+        `${hint("run", issue, "--retry-errors")}, or disclose the rate with --disclose-errors REASON.`,
+    );
+  }
+
   // Git on Windows would otherwise rewrite line endings, and with them the hashes.
   const attributes = join(issue.dir, ".gitattributes");
   if (!existsSync(attributes)) await writeAtomic(attributes, "results/** -text\nrecords/** -text\n");
   const published_at = new Date().toISOString();
   await atomically(issue.results, async (scratch) => {
     await mkdir(scratch);
-    for (const name of [TRIALS.name, OUTPUTS.name, SUMMARY_FILE])
+    for (const name of [TRIALS.name, OUTPUTS.name, SUMMARY_FILE, PROBES_FILE].filter((each) =>
+      existsSync(join(dir, each)),
+    ))
       await cp(join(dir, name), join(scratch, name), { recursive: true });
     await cp(join(issue.dir, LOCK_FILE), join(scratch, LOCK_FILE));
-    await writeJson(join(scratch, MANIFEST_FILE), { ...run.manifest, published_at });
+    await writeJson(join(scratch, MANIFEST_FILE), { ...run.manifest, disclosure, published_at });
     await writeSums(scratch);
   });
   return {

@@ -4,18 +4,21 @@ import type { Effects } from "../core/effects.ts";
 import { KitError } from "../core/error.ts";
 import { writeJson } from "../core/files.ts";
 import { shown } from "../core/paths.ts";
-import { openIssue } from "../issue/issue.ts";
 import { locate } from "../issue/locate.ts";
+import { type Quote, quotePlan, totalled } from "../money/quote.ts";
 import { isSpent, VERDICT_FILE } from "../run/folder.ts";
 import { Journal } from "../run/journal.ts";
-import { planRun } from "../run/plan.ts";
-import { folderFor, type RunOptions, RunStopped, runPlan } from "../run/run.ts";
+import { folderFor, prepare, type RunOptions, RunStopped, runPlan } from "../run/run.ts";
+import { sum } from "../stats/numbers.ts";
 import { summarise } from "../stats/summary.ts";
-import { entriesOf } from "../store/stored-run.ts";
+import { entriesOf, type StoredRun } from "../store/stored-run.ts";
 import { type Judgement, judgeReproduction } from "./judge-reproduction.ts";
 import { readResults } from "./results.ts";
 
-export type ReproduceOptions = Omit<RunOptions, "fresh">;
+export interface ReproduceOptions extends Omit<RunOptions, "fresh" | "cache" | "retry_errors"> {
+  /** Agrees to paid calls, and to sending keys, without `effects.confirm`. */
+  yes?: boolean;
+}
 
 export interface Reproduction extends Judgement {
   issue: string;
@@ -30,8 +33,8 @@ export interface Reproduction extends Judgement {
 /** Runs a published issue afresh, and compares every trial with what was published. */
 export async function reproduce(options: ReproduceOptions, effects: Effects = {}): Promise<Reproduction> {
   const results = await readResults(locate(options.issue, options.cwd));
-  const issue = await openIssue(options, effects);
-  const plan = planRun(issue, options);
+  const { issue, plan } = await prepare({ ...options, cache: false }, effects);
+  await agree(quotePlan(issue, plan), results, options, effects);
   const dir = await folderFor(issue, plan, { ...options, fresh: true }, "reproduce");
   if (await isSpent(dir)) {
     throw new KitError(`${shown(dir)} holds a finished run, and a reproduction must be fresh. Choose another --out.`);
@@ -39,7 +42,8 @@ export async function reproduce(options: ReproduceOptions, effects: Effects = {}
 
   const halted = new Map<string, string>();
   const ran = await runPlan(issue, plan, dir, options, effects).catch((error) => {
-    if (!(error instanceof RunStopped) || effects.signal?.aborted) throw error;
+    if (!(error instanceof RunStopped) || effects.signal?.aborted || error.halts.some((halt) => halt.spent))
+      throw error;
     for (const { system, reason } of error.halts) halted.set(system, reason);
     return null;
   });
@@ -65,4 +69,17 @@ export async function reproduce(options: ReproduceOptions, effects: Effects = {}
   } finally {
     journal.close();
   }
+}
+
+/** What the published trials cost is a better forecast than any guess. */
+async function agree(quote: Quote, { trials }: StoredRun, { yes }: ReproduceOptions, effects: Effects): Promise<void> {
+  if (!quote.systems.some(({ paid, key }) => paid || key)) return;
+  const systems = quote.systems.map((system) => {
+    const known = trials.filter((trial) => trial.system === system.id && trial.cost_usd !== null);
+    return system.paid && known.length > 0
+      ? { ...system, expected_usd: (sum(known, (trial) => trial.cost_usd!) / known.length) * system.trials }
+      : system;
+  });
+  const agreed = await effects.confirm?.(totalled(systems, quote.trials, quote.budget_usd));
+  if (!yes && !agreed) throw new KitError("Nothing was run: this makes paid calls or sends a key. Add --yes to agree.");
 }

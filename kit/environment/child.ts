@@ -1,4 +1,5 @@
-import { type ChildProcessWithoutNullStreams, type SpawnOptions, spawn, spawnSync } from "node:child_process";
+import { type ChildProcessWithoutNullStreams, execFile, type SpawnOptions, spawn, spawnSync } from "node:child_process";
+import { promisify } from "node:util";
 import type { Command } from "../../spec/common.ts";
 import { codeOf, messageOf } from "../core/error.ts";
 import { redact } from "../core/secrets.ts";
@@ -17,6 +18,13 @@ export interface Child {
   exit: Promise<Exit>;
   /** Ends the process and everything that it started. */
   kill(): void;
+  /** Asks them to end, and kills them where they have not within this time. */
+  end(graceMs: number): Promise<void>;
+}
+
+export interface StartOptions extends Pick<SpawnOptions, "cwd" | "env" | "stdio"> {
+  /** What it leaves running when it exits stays, until `kill`. */
+  daemon?: boolean;
 }
 
 const running = new Set<Child>();
@@ -35,7 +43,7 @@ export function wordsOf(command: Command): string[] {
 }
 
 /** Starts a command in a process group of its own. `node` is the Node that runs the kit. */
-export function start(command: Command, options: Pick<SpawnOptions, "cwd" | "env" | "stdio">): Child {
+export function start(command: Command, { daemon, ...options }: StartOptions): Child {
   const shell = typeof command === "string";
   const [program, ...args] = shell ? [command] : command;
   const windows = process.platform === "win32";
@@ -68,14 +76,26 @@ export function start(command: Command, options: Pick<SpawnOptions, "cwd" | "env
       resolve({ code: null, started: false, description: `could not start ${quote(program)}: ${cause}` });
     });
     // What it leaves behind would keep its pipes open.
-    child.on("exit", kill);
-    child.on("close", (code, signal) => {
+    if (!daemon) child.on("exit", kill);
+    child.on(daemon ? "exit" : "close", (code: number | null, signal: string | null) => {
       const ending = signal ? `was ended by ${signal}` : `exited with code ${code}`;
       const started = !(shell && (code === 126 || code === 127));
       resolve({ code, started, description: [`the process ${ending}`, lastWords(stderr)].filter(Boolean).join(": ") });
     });
   });
-  const handle: Child = { process: child, exit, kill };
+  const end = async (graceMs: number) => {
+    try {
+      if (!windows && running.has(handle)) process.kill(-child.pid!, "SIGTERM");
+    } catch {
+      // The group has gone already.
+    }
+    const timer = setTimeout(kill, graceMs);
+    await exit;
+    clearTimeout(timer);
+    kill();
+    for (const stream of [child.stdout, child.stderr]) stream.destroy();
+  };
+  const handle: Child = { process: child, exit, kill, end };
   running.add(handle);
   return handle;
 }
@@ -96,4 +116,10 @@ export async function finished(child: Child, signal?: AbortSignal): Promise<void
   const { code, description } = await child.exit;
   signal?.removeEventListener("abort", child.kill);
   if (code !== 0) throw new Error(description);
+}
+
+/** What a program prints, or null where it is absent or fails. */
+export async function outputOf(program: string, args: string[], cwd?: string): Promise<string | null> {
+  const result = await promisify(execFile)(program, args, { cwd, timeout: 10_000 }).catch(() => null);
+  return result ? result.stdout.trim() : null;
 }

@@ -1,4 +1,3 @@
-import type { SpawnOptions } from "node:child_process";
 import { realpathSync } from "node:fs";
 import { delimiter, dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -6,11 +5,11 @@ import type { Command } from "../../spec/common.ts";
 import type { Effects } from "../core/effects.ts";
 import { KitError } from "../core/error.ts";
 import { builtFile } from "../core/paths.ts";
-import { type Child, start } from "./child.ts";
+import { type Child, type StartOptions, start } from "./child.ts";
 import { type Dependencies, install } from "./dependencies.ts";
 import type { Redirection } from "./resolver.ts";
 
-export type Launch = (command: Command, options?: Pick<SpawnOptions, "cwd" | "env" | "stdio">) => Child;
+export type Launch = (command: Command, options?: StartOptions) => Child;
 
 /** The one door through which an issue's code runs. */
 export interface Environment {

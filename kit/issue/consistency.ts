@@ -55,6 +55,9 @@ export function* inconsistencies(raw: Raw, dir: string): Generator<Problem> {
     );
     if (isRecord(system.adapter)) yield* missingFile(system.adapter.path, ["systems", i, "adapter", "path"], dir);
   }
+  const pair = isRecord(raw.parity) && Array.isArray(raw.parity.systems) ? raw.parity.systems : [];
+  for (const [i, name] of pair.entries())
+    yield* unknownName(name, idsOf(raw, "systems"), ["parity", "systems", i], "a system");
   if (Array.isArray(raw.files))
     for (const [i, file] of raw.files.entries()) yield* missingFile(file, ["files", i], dir);
 }

@@ -8,6 +8,7 @@ import { buildLock } from "../lock/build.ts";
 import { hashCode } from "../lock/code.ts";
 import { driftError, holdToLock } from "../lock/drift.ts";
 import { readLock } from "../lock/file.ts";
+import { loadPrompts, type Prompts } from "../tasks/prompts.ts";
 import { loadTasks, type TaskSet } from "../tasks/task-set.ts";
 import { locate, type Place } from "./locate.ts";
 import { readSpec, resolveSpec } from "./read-spec.ts";
@@ -25,6 +26,7 @@ export interface Issue extends Place {
   /** As locked, with this machine's settings. */
   spec: Spec;
   tasks: TaskSet;
+  prompts: Prompts;
   /** For a draft, what locking it would write. */
   lock: Lock;
   locked: boolean;
@@ -47,6 +49,8 @@ export async function readDraft(options: IssueOptions, effects: Effects): Promis
   const tasks = await loadTasks(file.written, { dir, environment, effects });
   const spec = resolveSpec(file, name, tasks);
 
+  const prompts = await loadPrompts(spec, tasks, dir, file.report);
+
   const made = new Map<string, unknown>();
   const shared = <T>(key: string, make: () => T) => (made.has(key) ? made : made.set(key, make())).get(key) as T;
   const contextOf = (system: System) => ({
@@ -58,7 +62,7 @@ export async function readDraft(options: IssueOptions, effects: Effects): Promis
     effects,
     shared,
   });
-  const parts = { ...place, spec, tasks, declared: file.declared, environment, allowCode, contextOf };
+  const parts = { ...place, spec, tasks, prompts, declared: file.declared, environment, allowCode, contextOf };
   return { ...parts, locked: false, lock: await buildLock(parts, { code, environment: dependencies?.hash ?? null }) };
 }
 

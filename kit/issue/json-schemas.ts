@@ -2,6 +2,7 @@ import { z } from "zod";
 import { issue, suite, system } from "../../spec/issue.ts";
 import { lock } from "../../spec/lock.ts";
 import { manifest } from "../../spec/manifest.ts";
+import { probes } from "../../spec/probes.ts";
 import { recordedRow, reply } from "../../spec/reply.ts";
 import { site } from "../../spec/site.ts";
 import { summary } from "../../spec/summary.ts";
@@ -31,6 +32,7 @@ export function jsonSchemas(): Map<string, string> {
     trial,
     output,
     summary,
+    probes,
     site,
   };
   return new Map(

@@ -21,7 +21,8 @@ export async function buildLock(
   const content = new Map<string, string>();
   for (const system of issue.spec.systems) {
     const hash = await adapters.get(system.adapter.type).content?.(system.adapter, issue.contextOf(system));
-    if (hash) content.set(system.id, hash);
+    const prompts = issue.prompts.contentOf(system);
+    if (hash || prompts) content.set(system.id, prompts ? hashValue([hash, prompts]) : hash!);
   }
   const uses = [...spec.suites.map((suite) => suite.scorer), ...entries.flatMap((entry) => entry.scorer ?? [])];
   const methodology = await readIfThere(join(issue.dir, "methodology.md"));

@@ -22,6 +22,9 @@ export async function hashCode(dir: string, spec: WrittenSpec): Promise<Record<s
   const named = [
     ...spec.systems.flatMap(({ adapter }) => adapters.get(adapter.type).files?.(adapter) ?? []),
     ...spec.suites.flatMap(({ scorer }) => scorers.get(scorer.type).files?.(scorer) ?? []),
+    ...spec.systems.flatMap(({ server }) =>
+      [server?.start, server?.stop, server?.ready].flatMap((each) => (each ? wordsOf(each) : [])),
+    ),
     ...spec.suites.flatMap(({ command }) => (command ? wordsOf(command) : [])),
   ];
   const own = await listFiles(dir, (path) => NOT_CODE.test(path));

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { type Lock, lock as lockSchema } from "../../spec/lock.ts";
+import type { Manifest } from "../../spec/manifest.ts";
 import { KitError } from "../core/error.ts";
 import { writeAtomic } from "../core/files.ts";
 import { canonical, hashValue } from "../core/hash.ts";
@@ -31,13 +32,21 @@ export function writeLock(dir: string, lock: Lock): Promise<void> {
 }
 
 /** What the statistics need of a lock. A draft is exploratory, whatever grade it aims for. */
-export function designOf({ spec, hash }: Lock, run: { locked: boolean; selection: object | null }): Design {
+export function designOf({ spec, hash }: Lock, run: Pick<Manifest, "locked" | "selection" | "observed">): Design {
+  const models = spec.systems.flatMap(({ id, snapshot, adapter }) => {
+    // The Hugging Face router takes "model:provider", and answers with the model alone.
+    const asked = adapter.preset === "huggingface" ? String(adapter.model).split(":")[0] : adapter.model;
+    const model = snapshot?.model ?? asked;
+    return typeof model === "string" ? [[id, model.replace(/^models\//, "")]] : [];
+  });
   return {
     title: spec.title,
     version: spec.version,
     grade: run.locked ? spec.grade : "exploratory",
     lock_hash: run.locked ? hash : null,
     partial: run.selection !== null,
+    notes: Object.entries(run.observed).flatMap(([id, { mismatch }]) => (mismatch ? `${id}: ${mismatch}` : [])),
     axes: spec.axes,
+    models: Object.fromEntries(models),
   };
 }

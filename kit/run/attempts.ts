@@ -1,69 +1,112 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Spec } from "../../spec/issue.ts";
-import { type Request, type Response, type Session, TrialError } from "../adapters/adapter.ts";
+import type { Spec, System } from "../../spec/issue.ts";
+import type { Usage } from "../../spec/reply.ts";
+import { type Control, type Spent, TrialError } from "../adapters/adapter.ts";
 import { KitError, messageOf } from "../core/error.ts";
+import type { Purse } from "../money/ledger.ts";
+import { mostCost, spentCost } from "../money/tariff.ts";
+import type { Pacer } from "./pacer.ts";
 
-/** How a trial's attempts ended: with a response, or with the last attempt's error. */
-export interface Attempts {
-  count: number;
-  response?: Response;
-  error?: { kind: "error" | "timeout"; message: string };
-  /** What the failed attempts are known to have used. */
-  wasted: Partial<Response>[];
+/** What all the trials of one system share. */
+export interface Limits {
+  system: System;
+  run: Spec["run"];
+  stop: AbortSignal;
+  pacer: Pacer;
+  /** Absent for a system whose outputs are replayed. */
+  purse?: Purse;
+  paid: boolean;
+  /** The dearest request so far. It stands in for the bound where a server bills more than could be foreseen. */
+  dearest: number;
 }
 
-class Timeout extends Error {}
+/** Makes the requests of one trial, and keeps count of what they took. */
+export class Attempts implements Control {
+  retries = 0;
+  /** What the requests that answered used, and what those that failed are known to have used. */
+  readonly answered: Spent[] = [];
+  readonly wasted: Spent[] = [];
+  /** The time that went on waiting and on failed attempts. */
+  lostMs = 0;
+  reused = false;
+  readonly cache: boolean;
+  readonly timeout_s: number;
+  readonly #limits: Limits;
 
-async function attempt(session: Session, request: Request, seconds: number, stop: AbortSignal): Promise<Response> {
-  const controller = new AbortController();
-  let giveUp = () => {};
-  // An adapter has a moment to wind up and say why; one that ignores its signal is left behind.
-  const abandoned = new Promise<never>((_, reject) => {
-    giveUp = () => {
-      controller.abort();
-      setImmediate(() => reject(new Error("no reply")));
-    };
-  });
-  const timer = setTimeout(giveUp, seconds * 1000);
-  stop.addEventListener("abort", giveUp);
-  const started = performance.now();
-  try {
-    const response = await Promise.race([session.call(request, controller.signal), abandoned]);
-    if (response.latency_ms === undefined) response.latency_ms = performance.now() - started;
-    return response;
-  } catch (error) {
-    throw controller.signal.aborted ? new Timeout(`timed out after ${seconds} s: ${messageOf(error)}`) : error;
-  } finally {
-    clearTimeout(timer);
-    stop.removeEventListener("abort", giveUp);
+  constructor(limits: Limits) {
+    this.#limits = limits;
+    this.cache = Boolean(limits.run.cache);
+    this.timeout_s = limits.run.timeout_s;
+  }
+
+  reuse(spent: Spent): void {
+    this.answered.push(spent);
+    this.reused = true;
+  }
+
+  async attempt<T extends Spent>(work: (signal: AbortSignal) => Promise<T>, most?: Usage): Promise<T> {
+    const limits = this.#limits;
+    const { system, run, stop, pacer, purse, paid } = limits;
+    const began = performance.now();
+    for (let failures = 0; ; failures++) {
+      stop.throwIfAborted();
+      const bound = paid ? mostCost(most, system) : 0;
+      const reserved = Math.max(typeof bound === "number" ? bound : 0, limits.dearest);
+      const settle = paid || reserved > 0 ? await purse?.reserve(reserved, stop) : undefined;
+      let cost: number | null = 0;
+      try {
+        await pacer.turn(stop);
+        cost = null;
+        const lost = performance.now() - began;
+        const result = await timed(work, run.timeout_s, stop);
+        this.lostMs += lost;
+        this.answered.push(result);
+        cost = purse ? spentCost(result, system) : null;
+        limits.dearest = Math.max(limits.dearest, cost ?? 0);
+        return result;
+      } catch (error) {
+        const { retry = true, spent, free, wait_ms } = error instanceof TrialError ? error.details : {};
+        if (free || error instanceof KitError) cost = 0;
+        else if (spent?.cost_usd !== undefined) cost = spent.cost_usd;
+        stop.throwIfAborted();
+        if (error instanceof KitError) throw error;
+        if (spent) this.wasted.push(spent);
+        if (wait_ms) pacer.pause(wait_ms);
+        if (!retry || failures >= run.retries) throw error;
+        this.retries++;
+        if (wait_ms) continue;
+      } finally {
+        // A system that was taken for local may still report a cost.
+        (settle ?? (cost ? await purse?.reserve(0, stop).catch(() => undefined) : undefined))?.(cost);
+      }
+      await sleep(Math.min(8000, (paid ? 500 : 100) * 2 ** failures) * (1 - Math.random() / 4), undefined, {
+        signal: stop,
+      });
+    }
   }
 }
 
-/** Calls a system until it answers or its retries are spent. Throws where it is stopped, or cannot run at all. */
-export async function callWithRetries(
-  session: Session,
-  request: Request,
-  { retries, timeout_s }: Pick<Spec["run"], "retries" | "timeout_s">,
-  stop: AbortSignal,
-): Promise<Attempts> {
-  const wasted: Attempts["wasted"] = [];
-  for (let count = 1; ; count++) {
-    stop.throwIfAborted();
-    try {
-      return { count, response: await attempt(session, request, timeout_s, stop), wasted };
-    } catch (error) {
-      stop.throwIfAborted();
-      if (error instanceof KitError) throw error;
-      const { retry = true, spent } = error instanceof TrialError ? error.details : {};
-      if (spent) wasted.push(spent);
-      if (!retry || count > retries) {
-        return {
-          count,
-          error: { kind: error instanceof Timeout ? "timeout" : "error", message: messageOf(error) },
-          wasted,
-        };
-      }
-      await sleep(Math.min(8000, 50 * 2 ** count) * (1 - Math.random() / 4), undefined, { signal: stop });
-    }
+async function timed<T>(work: (signal: AbortSignal) => Promise<T>, seconds: number, stop: AbortSignal): Promise<T> {
+  const controller = new AbortController();
+  let giveUp = () => {};
+  let timer: NodeJS.Timeout | undefined;
+  try {
+    return await new Promise<T>((resolve, reject) => {
+      // An adapter has a moment to wind up and say why; one that ignores its signal is left behind.
+      giveUp = () => {
+        controller.abort();
+        setImmediate(() => reject(new Error("no reply")));
+      };
+      timer = setTimeout(giveUp, seconds * 1000);
+      stop.addEventListener("abort", giveUp);
+      work(controller.signal).then(resolve, reject);
+    });
+  } catch (error) {
+    if (!controller.signal.aborted) throw error;
+    const spent = error instanceof TrialError ? error.details.spent : undefined;
+    throw new TrialError(`timed out after ${seconds} s: ${messageOf(error)}`, { kind: "timeout", spent });
+  } finally {
+    clearTimeout(timer);
+    stop.removeEventListener("abort", giveUp);
   }
 }

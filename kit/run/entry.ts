@@ -2,15 +2,15 @@ import { hourlyRate } from "../../spec/hardware.ts";
 import type { Spec, System } from "../../spec/issue.ts";
 import type { Usage } from "../../spec/reply.ts";
 import type { Output, Trial } from "../../spec/trial.ts";
-import type { Response } from "../adapters/adapter.ts";
+import type { Spent } from "../adapters/adapter.ts";
 import { redact } from "../core/secrets.ts";
 import { clip } from "../core/text.ts";
 import type { Issue } from "../issue/issue.ts";
 import { scoreOutput } from "../scorers/score.ts";
 import { costOf, type Rates } from "../stats/cost.ts";
-import { erred } from "../stats/failures.ts";
+import { forfeited } from "../stats/failures.ts";
 import type { Entry } from "../store/stored-run.ts";
-import type { Attempts } from "./attempts.ts";
+import { type Outcome, summed, USAGE_KINDS } from "./call.ts";
 import type { Planned } from "./plan.ts";
 
 // One row must fit in a Parquet part.
@@ -26,55 +26,51 @@ const json = (value: unknown) => (value === undefined ? null : JSON.stringify(re
 const text = (value: string | undefined) => (value === undefined ? null : redact(value).toWellFormed());
 const rounded = (value: number | null | undefined) => (value == null ? null : Math.round(value * 1e4) / 1e4);
 
-function outputRow({ system, entry, seed }: Planned, { response, error, wasted }: Attempts): Output {
-  const last = response ?? wasted.at(-1);
+function outputRow({ system, entry, seed }: Planned, { response, error, attempts }: Outcome, spent: Spent): Output {
+  const last = response ?? attempts.wasted.at(-1);
+  const calls = response?.tool_calls?.length
+    ? [{ role: "assistant", content: response.output, tool_calls: response.tool_calls }]
+    : undefined;
   return {
     system: system.id,
     task_id: entry.task_id,
     seed,
     output: text(response?.output),
     data: json(last?.data),
-    transcript: json(last?.transcript),
+    transcript: json(last?.transcript ?? calls),
+    thinking: text(response?.thinking),
+    turns: json(response?.turns),
+    raw_usage: json(spent.raw_usage),
     error: error ? clip(text(error.message)!, 4000).toWellFormed() : null,
-    reason: null,
+    reason: response?.failure
+      ? `not scored: ${response.failure}${response.finish_reason ? ` (${response.finish_reason})` : ""}`
+      : null,
     evidence: json(response?.evidence),
   };
 }
 
-/** Sums over every attempt. What the answering attempt does not report is unknown. */
-function spentOn(
-  { response, wasted }: Attempts,
-  measure: (spent: Partial<Response>) => number | undefined,
-): number | null {
-  let total = response && measure(response);
-  if (response && total === undefined) return null;
-  for (const spent of wasted) {
-    const amount = measure(spent);
-    if (amount !== undefined) total = (total ?? 0) + amount;
-  }
-  return total ?? null;
+function sizeOf(output: Output): number {
+  let bytes = 0;
+  for (const value of Object.values(output)) if (typeof value === "string") bytes += Buffer.byteLength(value);
+  return bytes;
 }
 
-/** The rows of a trial whose attempts are over, not yet scored. */
-export function entryOf(spec: Spec, planned: Planned, made: Attempts, wallMs: number | null): Entry {
-  let attempts = made;
-  let output = outputRow(planned, attempts);
-  if (
-    Object.values(output).reduce<number>((bytes, value) => bytes + Buffer.byteLength(String(value)), 0) >
-    MOST_OUTPUT_BYTES
-  ) {
-    const wasted = [...made.wasted, made.response ?? {}].map(({ usage, cost_usd }) => ({ usage, cost_usd }));
-    attempts = {
-      count: made.count,
-      wasted,
-      error: { kind: "error", message: "the output is over the limit of 15 MB" },
-    };
-    output = outputRow(planned, attempts);
+/** The rows of a trial whose attempts are over, not yet scored. `earlier` is an erred trial that this one replaces. */
+export function entryOf(spec: Spec, planned: Planned, outcome: Outcome, wallMs: number | null, earlier?: Trial): Entry {
+  const { attempts } = outcome;
+  let { response, error } = outcome;
+  const spent = summed(attempts.answered, earlier ? [...attempts.wasted, spentBy(earlier)] : attempts.wasted);
+  let output = outputRow(planned, outcome, spent);
+  if (sizeOf(output) > MOST_OUTPUT_BYTES) {
+    [response, error] = [undefined, { kind: "error", message: "the output is over the limit of 15 MB" }];
+    output = outputRow(planned, { attempts: { ...attempts, wasted: [] }, error }, spent);
   }
   const { system, entry, seed } = planned;
-  const { response, error } = attempts;
-  const tokens = (kind: keyof Usage) => spentOn(attempts, (spent) => spent.usage?.[kind]);
-  const reported = spentOn(attempts, (spent) => spent.cost_usd);
+  const tokens = (kind: keyof Usage) => spent.usage?.[kind] ?? null;
+  const reported = spent.cost_usd ?? null;
+  const timing = (value: number | null | undefined) => (attempts.reused ? null : rounded(value));
+  const written = summed(attempts.answered).usage?.output;
+  const failure = error?.kind ?? response?.failure ?? null;
   const trial: Trial = {
     system: system.id,
     hardware: system.hardware ?? null,
@@ -87,15 +83,21 @@ export function entryOf(spec: Spec, planned: Planned, made: Attempts, wallMs: nu
     difficulty: entry.difficulty,
     tags: entry.tags,
     seed,
-    passed: error ? false : null,
-    score: error ? 0 : null,
-    failure: error?.kind ?? null,
-    attempts: attempts.count,
-    latency_ms: rounded(response?.latency_ms),
-    wall_ms: rounded(wallMs),
+    passed: failure ? false : null,
+    score: failure ? 0 : null,
+    failure,
+    attempts: 1 + attempts.retries + (earlier?.attempts ?? 0),
+    latency_ms: timing(response?.latency_ms),
+    first_action_ms: timing(response?.first_action_ms),
+    tokens_per_s: timing(written && response?.latency_ms ? (1000 * written) / response.latency_ms : null),
+    cached: attempts.reused,
+    served_model: text(response?.served_model),
+    finish_reason: text(response?.finish_reason),
+    wall_ms: timing(wallMs),
     cost_usd: reported,
     cost_basis: reported === null ? null : "reported",
-    steps: spentOn(attempts, (spent) => spent.steps),
+    steps: spent.steps ?? response?.steps ?? null,
+    tool_calls: response?.tool_calls?.length ?? null,
     input_tokens: tokens("input"),
     cached_input_tokens: tokens("cached_input"),
     cache_write_tokens: tokens("cache_write"),
@@ -107,9 +109,14 @@ export function entryOf(spec: Spec, planned: Planned, made: Attempts, wallMs: nu
   return { trial: Object.assign(trial, costOf(trial, ratesOf(spec, system))), output };
 }
 
-/** An entry with its verdict. A trial that erred has failed, and no scorer sees it. */
+function spentBy(trial: Trial): Spent {
+  const usage = USAGE_KINDS.map((kind) => [kind, trial[`${kind}_tokens`] ?? undefined]);
+  return { usage: Object.fromEntries(usage), cost_usd: trial.cost_basis === "reported" ? trial.cost_usd! : undefined };
+}
+
+/** An entry with its verdict. */
 export async function scored(issue: Issue, { trial, output }: Entry): Promise<Entry> {
-  if (erred(trial)) return { trial: { ...trial, passed: false, score: 0 }, output };
+  if (forfeited(trial)) return { trial: { ...trial, passed: false, score: 0 }, output };
   const { reason, evidence, ...verdict } = await scoreOutput(issue, issue.tasks.byId.get(trial.task_id)!, output);
   return { trial: { ...trial, ...verdict }, output: { ...output, reason, evidence } };
 }

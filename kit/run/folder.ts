@@ -94,6 +94,7 @@ export async function beginSitting(
         selection: plan.selection,
         trials: plan.size,
         ...sitting,
+        observed: {},
         resumed: [],
         finished_at: null,
         published_at: null,

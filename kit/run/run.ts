@@ -1,28 +1,34 @@
-import { resolve } from "node:path";
-import type { Selection } from "../../spec/manifest.ts";
+import { join, resolve } from "node:path";
+import type { Manifest, Selection } from "../../spec/manifest.ts";
 import type { Summary } from "../../spec/summary.ts";
 import { adapters } from "../adapters/registry.ts";
 import type { Effects } from "../core/effects.ts";
-import { EXIT, type ExitCode, KitError } from "../core/error.ts";
+import { EXIT, KitError } from "../core/error.ts";
+import { writeJson } from "../core/files.ts";
 import { shown } from "../core/paths.ts";
-import { MASK } from "../core/secrets.ts";
-import { clip, listed, quote } from "../core/text.ts";
-import { refuseCode } from "../environment/environment.ts";
+import { listed, quote } from "../core/text.ts";
 import { type Issue, type IssueOptions, openIssue } from "../issue/issue.ts";
-import { type Entry, nameOf, readRun, summaryOf } from "../store/stored-run.ts";
+import { Ledger } from "../money/ledger.ts";
+import { type Quote, quotePlan, requireBounds } from "../money/quote.ts";
+import { erred } from "../stats/failures.ts";
+import { MANIFEST_FILE, readRun, summaryOf } from "../store/stored-run.ts";
 import { claim } from "./claim.ts";
+import type { Bench } from "./driver.ts";
 import { finishRun } from "./finish.ts";
 import { beginSitting, defaultFolder, earlierManifest, keepRunsOutOfGit } from "./folder.ts";
 import { Journal } from "./journal.ts";
 import { type Plan, planRun } from "./plan.ts";
-import { runSystem } from "./run-system.ts";
+import { recorder } from "./recorder.ts";
+import { type Halt, pacers, schedule } from "./schedule.ts";
+import { type SettingOptions, withSettings } from "./settings.ts";
 
-export interface RunOptions extends IssueOptions, Selection {
+export interface RunOptions extends IssueOptions, Selection, SettingOptions {
   /** The run's folder. By default, one under the issue's `runs/` that is named for what is run. */
   out?: string;
   /** Starts a new run where the default folder holds a finished one. */
   fresh?: boolean;
-  concurrency?: number;
+  /** Runs again the trials that erred. What they cost is carried over. */
+  retry_errors?: boolean;
   /** The command line, for the manifest. */
   command?: string[];
 }
@@ -32,13 +38,6 @@ export interface RunResult {
   summary: Summary;
   /** How many trials were run this time. */
   ran: number;
-}
-
-/** A system that could not finish, and why. */
-export interface Halt {
-  system: string;
-  reason: string;
-  exitCode: ExitCode;
 }
 
 /** A run that stopped early. The same call resumes it. */
@@ -58,10 +57,20 @@ export class RunStopped extends KitError {
   }
 }
 
+export async function prepare(options: RunOptions, effects: Effects): Promise<{ issue: Issue; plan: Plan }> {
+  const issue = withSettings(await openIssue(options, effects), options);
+  return { issue, plan: planRun(issue, options) };
+}
+
+/** What a run would do and cost. It calls nothing and writes nothing. */
+export async function dryRun(options: RunOptions, effects: Effects = {}): Promise<Quote> {
+  const { issue, plan } = await prepare(options, effects);
+  return quotePlan(issue, plan);
+}
+
 /** Runs an issue, or resumes its run, and writes the trials as Parquet. */
 export async function run(options: RunOptions, effects: Effects = {}): Promise<RunResult> {
-  const issue = await openIssue(options, effects);
-  const plan = planRun(issue, options);
+  const { issue, plan } = await prepare(options, effects);
   return runPlan(issue, plan, await folderFor(issue, plan, options, "run"), options, effects);
 }
 
@@ -78,64 +87,73 @@ export async function runPlan(
   options: RunOptions,
   effects: Effects,
 ): Promise<RunResult> {
-  const coded = plan.systems.find(({ adapter }) => adapters.get(adapter.type).runsCode);
-  if (coded && !issue.allowCode) throw refuseCode(`The system ${quote(coded.id)}`);
+  if (issue.spec.run.budget_usd !== undefined) requireBounds(quotePlan(issue, plan));
+  const coded = plan.systems.find(({ adapter, server }) => server ?? adapters.get(adapter.type).runsCode?.(adapter));
   if (coded) await issue.environment.launcher(`The system ${quote(coded.id)}`);
-  if (options.concurrency) issue.spec.run.concurrency = options.concurrency;
 
   const release = await claim(dir);
   let journal: Journal | undefined;
   try {
     const earlier = await earlierManifest(dir, issue, plan);
-    if (earlier?.finished_at) {
+    if (earlier?.finished_at && !options.retry_errors) {
       effects.note?.(`The run in ${shown(dir)} is already finished. --fresh, or another --out, runs it again.`);
       return { dir, summary: summaryOf(await readRun(dir)), ran: 0 };
     }
     const manifest = await beginSitting(dir, issue, plan, earlier, options.command ?? null);
     journal = await Journal.open(dir, plan, effects);
-    const before = journal.size;
-    if (before > 0) effects.note?.(`Resuming ${shown(dir)}: ${before} of ${plan.size} trials are done.`);
-    const halts = await runMissing(issue, plan, journal, effects);
-    if (journal.size < plan.size) throw new RunStopped(dir, journal.size, plan.size, halts);
-    return { dir, summary: await finishRun(dir, manifest, issue.lock, journal.entries()), ran: plan.size - before };
+    if (journal.size > 0) effects.note?.(`Resuming ${shown(dir)}: ${journal.size} of ${plan.size} trials are done.`);
+    const ran = await fill(journal, { issue, plan, dir, manifest }, options, effects);
+    return { dir, summary: await finishRun(dir, manifest, issue.lock, journal.entries()), ran };
   } finally {
     journal?.close();
     await release();
   }
 }
 
-/** Systems take turns, so that none is timed while another competes for the machine. */
-async function runMissing(issue: Issue, plan: Plan, journal: Journal, effects: Effects): Promise<Halt[]> {
-  const halts: Halt[] = [];
-  const { signal } = effects;
-  const told = new Set<string>();
-  const record = (entry: Entry) => {
-    journal.append(entry);
-    for (const [kind, text] of surprises(entry)) {
-      const key = `${kind} ${entry.trial.system}`;
-      if (!told.has(key)) effects.warn?.(`${nameOf(entry.trial)}: ${clip(text, 400)} (later cases are only recorded)`);
-      told.add(key);
-    }
-    effects.progress?.(journal.size, plan.size);
-  };
-  effects.progress?.(journal.size, plan.size);
-  for (const system of plan.systems) {
-    const slots = plan.slotsOf(system).filter((slot) => !journal.has(slot));
-    if (slots.length === 0 || signal?.aborted) continue;
-    try {
-      await runSystem({ issue, plan, system, slots, signal, record });
-    } catch (error) {
-      if (signal?.aborted) break;
-      if (!(error instanceof KitError)) throw error;
-      halts.push({ system: system.id, reason: error.message, exitCode: error.exitCode });
-    }
-  }
-  return halts;
+interface Sitting {
+  issue: Issue;
+  plan: Plan;
+  dir: string;
+  manifest: Manifest;
 }
 
-function* surprises({ trial, output }: Entry): Generator<[string, string]> {
-  if (output.error !== null) yield ["error", output.error];
-  if (trial.failure === "scorer_error") yield ["scorer", output.reason!];
-  if (output.output?.includes(MASK))
-    yield ["mask", "its output held the value of a secret variable, which was masked before scoring"];
+/** Runs the trials that the journal lacks, and returns how many that was. */
+async function fill(
+  journal: Journal,
+  { issue, plan, dir, manifest }: Sitting,
+  options: RunOptions,
+  effects: Effects,
+): Promise<number> {
+  const due = new Uint8Array(plan.size).map((_, slot) =>
+    Number(!journal.has(slot) || (!!options.retry_errors && erred(journal.read(slot).trial))),
+  );
+  const wanted = due.reduce((count, one) => count + one, 0);
+  const { record, done } = recorder(journal, plan.size - wanted, plan.size, effects);
+  const purse = new Ledger(dir, issue.spec.run.budget_usd);
+  const bench: Bench = {
+    issue,
+    machine: (manifest.resumed.at(-1) ?? manifest).machine,
+    purse,
+    pacerOf: pacers(plan.systems),
+    observe(system, facts) {
+      const known = Object.entries(facts).filter(([, value]) => value !== undefined);
+      if (known.length > 0)
+        manifest.observed[system.id] = { ...manifest.observed[system.id], ...Object.fromEntries(known) };
+    },
+    effects,
+  };
+  try {
+    const halts = await schedule(bench, {
+      dir,
+      plan,
+      missing: (system) => plan.slotsOf(system).filter((slot) => due[slot]),
+      perform: async (driver, slot) =>
+        record(await driver.trial(plan.at(slot), journal.has(slot) ? journal.read(slot).trial : undefined)),
+    });
+    if (done() === plan.size && halts.length === 0 && !effects.signal?.aborted) return wanted;
+    await writeJson(join(dir, MANIFEST_FILE), manifest).catch(() => {});
+    throw new RunStopped(dir, done(), plan.size, halts);
+  } finally {
+    purse.close();
+  }
 }

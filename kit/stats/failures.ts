@@ -4,3 +4,11 @@ import type { Trial } from "../../spec/trial.ts";
 export function erred({ failure }: Pick<Trial, "failure">): boolean {
   return failure === "error" || failure === "timeout";
 }
+
+/** Whether the trial has failed whatever its output says, so that no scorer sees it. */
+export function forfeited(trial: Pick<Trial, "failure">): boolean {
+  return erred(trial) || trial.failure === "truncated" || trial.failure === "refusal" || trial.failure === "step_limit";
+}
+
+/** Above this share of errors, a system is flagged. */
+export const MOST_ERRORS = 0.1;

@@ -7,19 +7,24 @@ export function neighbours({ systems, comparisons }: Summary): Comparison[] {
 }
 
 /** What a reader of the leaderboard must be told, wherever it is shown. */
-export function remarks({ systems, detectable_gap }: Summary): string[] {
+export function remarks({ systems, detectable_gap, notes }: Summary): string[] {
   const unsteady = systems.filter(({ seed_spread }) => seed_spread.exceeds_gap_to.length > 0).map(({ id }) => id);
   return [
     detectable_gap !== null &&
-      `The smallest gap that these tasks can detect is about ${points(detectable_gap)} points.`,
+      `For a typical pair, the smallest gap that these tasks reliably detect is about ${points(detectable_gap)} points.`,
     systems.some((system) => system.cost_estimated) &&
       "≈ An estimate: the hardware's hourly rate and power, times wall time.",
     unsteady.length > 0 &&
       `† The spread across seeds exceeds the gap to another system, for ${unsteady.length > 6 ? plural(unsteady.length, "system") : unsteady.join(", ")}.`,
-    ...systems.flatMap(({ id, unscored, errors, unpriced_errors }) => [
+    ...systems.flatMap(({ id, trials, unscored, errors, unpriced_errors, flags, served_models, cached }) => [
+      flags.includes("served_model") &&
+        `Flagged: ${id} was served by ${served_models.join(", ")}, not only by its locked snapshot.`,
+      flags.includes("errors") && `Flagged: ${points(errors / trials)}% of the trials of ${id} erred.`,
+      cached > 0 && `${id}: its timings leave out ${plural(cached, "trial")} from the cache.`,
       errors > 0 && `${id}: ${plural(errors, "trial")} erred, counted as failed.`,
       unpriced_errors > 0 && `${id}: its cost leaves out ${plural(unpriced_errors, "error")} of unknown cost.`,
       unscored > 0 && `${id}: its scores leave out ${plural(unscored, "trial")} that could not be scored yet.`,
     ]),
+    ...notes,
   ].filter((remark) => remark !== false);
 }

@@ -77,6 +77,8 @@ export function resources(system: string, trials: readonly Trial[], tasks: Task[
   const known = [cost, steps, tokens, latency].filter((measure) => isKnown(trials, measure));
   const ratios = perSuccess(system, strata, known);
   const latencyAt = quantiles(system, tasks, latency);
+  const firstAt = quantiles(system, tasks, (trial) => trial.first_action_ms);
+  const speeds = Float64Array.from(trials.flatMap((trial) => trial.tokens_per_s ?? [])).sort();
   const timed = trials.filter((trial) => trial.wall_ms !== null);
   const wallMs = total(timed, (trial) => trial.wall_ms);
   return {
@@ -88,6 +90,9 @@ export function resources(system: string, trials: readonly Trial[], tasks: Task[
     tokens_per_success: ratios.get(tokens) ?? null,
     time_per_success_ms: ratios.get(latency) ?? null,
     latency_ms: { p50: latencyAt(0.5), p95: latencyAt(0.95), p99: latencyAt(0.99) },
+    first_action_ms: { p50: firstAt(0.5), p95: firstAt(0.95) },
+    tokens_per_s: speeds.length > 0 ? tidy(quantile(speeds, 0.5)) : null,
+    cached: sum(trials, (trial) => Number(trial.cached)),
     trials_per_s: wallMs > 0 ? tidy((1000 * timed.length) / wallMs) : null,
     load_ms: most(trials, (trial) => trial.load_ms),
     peak_memory_mb: most(trials, (trial) => trial.peak_memory_mb),

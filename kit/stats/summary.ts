@@ -1,7 +1,7 @@
 import type { Comparison, Summary, SystemSummary } from "../../spec/summary.ts";
 import type { Trial } from "../../spec/trial.ts";
 import { axisRates, normalise, type Standing, standings, type Weights } from "./composite.ts";
-import { erred } from "./failures.ts";
+import { erred, MOST_ERRORS } from "./failures.ts";
 import { rateInterval } from "./interval.ts";
 import { compareText, groupBy, quantile, sum, tidy } from "./numbers.ts";
 import { ALPHA, holm, pairedDifference } from "./paired.ts";
@@ -10,7 +10,9 @@ import { resources } from "./resources.ts";
 import { byTask, resampleRate, stratify, type TaskResult } from "./strata.ts";
 
 /** What a summary needs to know of the issue. */
-export interface Design extends Pick<Summary, "title" | "version" | "grade" | "lock_hash" | "partial"> {
+export interface Design extends Pick<Summary, "title" | "version" | "grade" | "lock_hash" | "partial" | "notes"> {
+  /** By system, the name that its server must answer with. */
+  models: Record<string, string>;
   axes: readonly { id: string; weight: number }[];
 }
 
@@ -21,7 +23,7 @@ export interface SummaryOptions {
 
 /** The one way from trials to numbers. It is pure, and the order of the trials does not matter. */
 export function summarise(trials: readonly Trial[], design: Design, options: SummaryOptions = {}): Summary {
-  const { axes, ...labels } = design;
+  const { axes, models, ...labels } = design;
   const present = new Set<string>();
   for (const trial of trials) present.add(trial.axis);
   const weigh = (chosen?: Weights) =>
@@ -32,7 +34,7 @@ export function summarise(trials: readonly Trial[], design: Design, options: Sum
 
   const systems = [...groupBy(trials, (trial) => trial.system)]
     .sort(([a], [b]) => compareText(a, b))
-    .map(([id, own]) => describeSystem(id, own, weights));
+    .map(([id, own]) => describeSystem(id, own, weights, Object.hasOwn(models, id) ? models[id] : undefined));
   const byId = new Map(systems.map((system) => [system.id, system]));
   const table = standings(systems, weights);
   const comparisons = compareAll(table, (id) => byId.get(id)!.scores, weights);
@@ -53,19 +55,26 @@ export function summarise(trials: readonly Trial[], design: Design, options: Sum
   };
 }
 
-function describeSystem(id: string, trials: Trial[], weights: Weights) {
+function describeSystem(id: string, trials: Trial[], weights: Weights, model: string | undefined) {
   const tasks = byTask(trials);
   const strata = stratify(tasks);
   const rates = axisRates(id, strata);
   const meanOf = (some: TaskResult[], measure: (task: TaskResult) => number) =>
     some.length > 0 ? rateInterval(resampleRate(id, stratify(some), measure)) : null;
   const origins = groupBy(tasks, (task) => task.trials[0]!.provenance);
+  const errors = sum(trials, (trial) => Number(erred(trial)));
+  const served_models = [...new Set(trials.flatMap((trial) => trial.served_model ?? []))].sort(compareText);
+  const flags: SystemSummary["flags"] = [];
+  if (errors > MOST_ERRORS * trials.length) flags.push("errors");
+  if (model !== undefined && served_models.some((served) => served !== model)) flags.push("served_model");
   const figures = {
     hardware: trials[0]!.hardware,
     tasks: new Set(trials.map((trial) => trial.task_id)).size,
     trials: trials.length,
     passed: sum(tasks, (task) => task.passes),
-    errors: sum(trials, (trial) => Number(erred(trial))),
+    errors,
+    served_models,
+    flags,
     unscored: sum(trials, (trial) => Number(trial.passed === null)),
     pass_at_1: meanOf(tasks, (task) => task.passes / task.trials.length),
     axes: Object.fromEntries(

@@ -2,6 +2,7 @@ import type { Use } from "../../spec/common.ts";
 import type { Suite, WrittenSpec } from "../../spec/issue.ts";
 import { TASK_KEYS, type Task, task as taskSchema } from "../../spec/task.ts";
 import type { Trial } from "../../spec/trial.ts";
+import { KitError } from "../core/error.ts";
 import { hashValue, isRecord } from "../core/hash.ts";
 import { type Checked, check, describe, Faults } from "../core/problems.ts";
 import { Spool } from "../core/spool.ts";
@@ -9,6 +10,7 @@ import { didYouMean, quote } from "../core/text.ts";
 import { scorers } from "../scorers/registry.ts";
 import { compareText } from "../stats/numbers.ts";
 import { fieldPicker } from "./fields.ts";
+import { contentHasher } from "./files.ts";
 import { readSuite, type SourceContext, sourceName } from "./source.ts";
 
 /** The columns that a task gives to each of its trials. */
@@ -39,6 +41,7 @@ export async function loadTasks(spec: WrittenSpec, context: SourceContext): Prom
   const spool = new Spool<Task>();
   const byId = new Map<string, TaskEntry>();
   const places: string[] = [];
+  const withContent = contentHasher(context.dir);
   const axes = spec.axes?.map((axis) => axis.id);
 
   for (const suite of spec.suites) {
@@ -50,8 +53,14 @@ export async function loadTasks(spec: WrittenSpec, context: SourceContext): Prom
         faults.add(place, `the id ${quote(task.id)} is already used at ${places[twin.index]}. Ids must be unique.`);
       else if (axes && !axes.includes(axis)) faults.add(place, unknownAxis(task, axes));
       else {
-        places.push(place);
-        byId.set(task.id, { ...columnsOf(task, suite, axis), scorer, index: spool.add(task) });
+        try {
+          const columns = columnsOf(task, suite, axis, task.files || task.workspace ? await withContent(task) : task);
+          byId.set(task.id, { ...columns, scorer, index: spool.add(task) });
+          places.push(place);
+        } catch (error) {
+          if (!(error instanceof KitError)) throw error;
+          faults.add(place, error.message);
+        }
       }
     }
     if (byId.size + faults.count === before) {
@@ -72,11 +81,11 @@ function unknownAxis(task: Task, axes: string[]): string {
   return `the axis ${quote(task.axis)} is not among the issue's "axes".${didYouMean(task.axis, axes)}`;
 }
 
-function columnsOf(task: Task, suite: Suite, axis: string): TaskColumns {
+function columnsOf(task: Task, suite: Suite, axis: string, content: object): TaskColumns {
   return {
     suite: suite.id,
     task_id: task.id,
-    task_sha: hashValue(task),
+    task_sha: hashValue(content),
     cluster: task.cluster ?? null,
     axis,
     provenance: task.provenance ?? suite.provenance ?? null,
@@ -96,7 +105,7 @@ async function* suiteTasks(suite: Suite, context: SourceContext, faults: Faults)
       faults.add(place, `a task must be an object with "id" and "input", not ${quote(value)}.`);
       continue;
     }
-    const fields = pick(value);
+    const fields = completed(pick(value), suite);
     if (numbered === undefined) {
       numbered = fields.id === undefined && suite.fields?.id === undefined;
       if (numbered) warn(`the tasks have no "id", so they are numbered in order from ${quote(`${suite.id}-1`)}.`);
@@ -115,6 +124,20 @@ async function* suiteTasks(suite: Suite, context: SourceContext, faults: Faults)
       faults.add(place, describe(problem) + mend);
     }
   }
+}
+
+/** Spells out the short forms: a turn as text, a single file, and the suite's workspace. */
+function completed(fields: Record<string, unknown>, { workspace }: Suite): Record<string, unknown> {
+  if (Array.isArray(fields.turns)) {
+    const turns: Partial<Task>[] = [fields.input ?? [], fields.turns]
+      .flat()
+      .map((turn) => (typeof turn === "string" ? { input: turn } : (turn as Partial<Task>)));
+    Object.assign(fields, { turns, input: turns[0]?.input });
+    if (turns.at(-1)?.expected !== undefined) fields.expected ??= turns.at(-1)!.expected;
+  }
+  if (typeof fields.files === "string") fields.files = [fields.files];
+  if (workspace) fields.workspace ??= workspace;
+  return fields;
 }
 
 function checkTask(fields: unknown, suite: Suite): Checked<{ task: Task; scorer: Use | undefined }> {

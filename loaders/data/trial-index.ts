@@ -29,7 +29,7 @@ export async function writeTrialIndex(out: string, { issue, run }: Verified, col
     const slot = place * seeds.length + seeds.indexOf(trial.seed);
     systems.get(id)!.score[slot] = score;
     systems.get(id)!.failure[slot] = failures.indexOf(failure ?? "");
-    const { task_id, evidence, ...text } = output;
+    const { task_id, evidence, raw_usage, turns, ...text } = output;
     textsOf[place]!.push(texts.add({ ...text, passed, score, failure, latency_ms }));
   }
 
@@ -38,10 +38,10 @@ export async function writeTrialIndex(out: string, { issue, run }: Verified, col
   let [shard, size, items] = [0, 0, [] as string[]];
   for (const [place, entry] of entries.entries()) {
     const task = issue.tasks.read(entry);
-    const input =
-      typeof task.input === "string"
-        ? task.input
-        : task.input.map(({ role, content }) => `${role}: ${content}`).join("\n\n");
+    const said =
+      task.turns?.map((turn, i) => `turn ${i + 1}: ${turn.input}`) ??
+      (typeof task.input === "string" ? [task.input] : task.input.map(({ role, content }) => `${role}: ${content}`));
+    const input = [...said, ...(task.files ?? []).map((file) => `[file: ${file}]`)].join("\n\n");
     const expected = task.expected === undefined ? null : asText(task.expected);
     const { axis, cluster, difficulty, provenance } = entry;
     const preview = input.length > 120 ? `${input.slice(0, 119).replace(/\p{Cs}$/u, "")}…` : input;

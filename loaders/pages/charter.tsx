@@ -3,7 +3,7 @@ import { markdown } from "./layout.tsx";
 export function charterPage(): string {
   const body = (
     <>
-      <header class="head">
+      <header class="head" id="content">
         <h1>Charter</h1>
         <p class="lead">What every issue on this site is held to.</p>
       </header>

@@ -6,14 +6,14 @@ import type { Edition } from "../edition.ts";
 import { figure } from "./figure.tsx";
 import { App, type IssuePage } from "./layout.tsx";
 
-function pricesOf({ summary, spending, lock: { spec } }: Edition): Priced[] {
+function pricesOf({ summary, spending, lock: { spec, locked_at } }: Edition): Priced[] {
   return summary.systems.map(({ id, cost_usd, cost_estimated }) => {
     const system = spec.systems.find((each) => each.id === id)!;
     const { price } = system;
     const tier = spec.hardware.find((each) => each.id === system.hardware);
     const stated = price
       ? [price.source ?? "No source given", price.date ?? "undated"].join(", ")
-      : cost_estimated && (tier?.source ?? "No source given");
+      : cost_estimated && `${tier?.source ?? "No source given."} As locked on ${locked_at.slice(0, 10)}.`;
     const source = stated || (cost_usd === null ? "No price is known." : "Reported with each trial.");
     return { spending: spending.find((each) => each.system === id)!, rates: ratesOf(spec, system), source };
   });

@@ -1,15 +1,74 @@
-import { type Column, Figure, Score, SystemName, Table } from "../../kit/charts/parts.tsx";
+import { type Column, Figure, Link, Score, SystemName, Table, trialsLink } from "../../kit/charts/parts.tsx";
 import { costScale, costText, dollars, duration, megabytes, figure as number, plural } from "../../kit/stats/format.ts";
 import { groupBy } from "../../kit/stats/numbers.ts";
 import { hourlyRate, TIERS } from "../../spec/hardware.ts";
-import type { Sitting } from "../../spec/manifest.ts";
+import type { Observed, Sitting } from "../../spec/manifest.ts";
 import type { SystemSummary } from "../../spec/summary.ts";
 import type { Edition } from "../edition.ts";
 import { figure } from "./figure.tsx";
 import { Day, Facts, type IssuePage } from "./layout.tsx";
 
+function factsOf({ engine, image, power_w, provider, region, mismatch }: Observed = {}): string {
+  return [engine, image, power_w && `${power_w} W measured`, provider, region, mismatch].filter(Boolean).join("; ");
+}
+
+function Probes({ sweep, parity, colours, lock }: Edition) {
+  const colour = new Map(colours);
+  const tierOf = (id: string) => lock.spec.systems.find((system) => system.id === id)?.hardware ?? "no stated tier";
+  return (
+    <>
+      {sweep.length > 0 && (
+        <>
+          <h2 id="sweep">Under load</h2>
+          <p>
+            {plural(lock.spec.sweep!.calls, "call")} at each concurrency, apart from the trials. Jitter is the standard
+            deviation of latency.
+          </p>
+          <Table
+            label="Concurrency sweep"
+            rows={sweep}
+            columns={[
+              {
+                title: "System",
+                kind: "name",
+                cell: ({ system }) => <SystemName id={system} colour={colour.get(system)} />,
+              },
+              { title: "Concurrency", cell: ({ concurrency }) => concurrency },
+              { title: "Calls a second", cell: ({ per_s }) => number(per_s) },
+              { title: "p50", cell: ({ p50_ms }) => duration(p50_ms) },
+              { title: "p99", cell: ({ p99_ms }) => duration(p99_ms) },
+              { title: "Jitter", cell: ({ jitter_ms }) => duration(jitter_ms) },
+              { title: "Errors", cell: ({ errors }) => errors },
+            ]}
+          />
+        </>
+      )}
+      {parity && (
+        <>
+          <h2 id="parity">Parity</h2>
+          <p>
+            Before the run, {parity.systems.map((id) => `${id} (${tierOf(id)})`).join(" and ")} gave the same output on{" "}
+            {parity.tasks - parity.differing.length} of {plural(parity.tasks, "fixed task")}.
+            {parity.differing.length > 0 && (
+              <>
+                {" "}
+                They differed on:{" "}
+                {parity.differing.map((task) => (
+                  <Link class="example" to={trialsLink({ task })}>
+                    {task}
+                  </Link>
+                ))}
+              </>
+            )}
+          </p>
+        </>
+      )}
+    </>
+  );
+}
+
 function TierView({
-  edition: { lock, summary, colours },
+  edition: { lock, summary, colours, manifest },
   id,
   systems,
 }: {
@@ -41,9 +100,27 @@ function TierView({
           {
             title: "System",
             kind: "name",
-            cell: (system) => <SystemName id={system.id} colour={colour.get(system.id)} />,
+            cell: (system) => (
+              <>
+                <SystemName id={system.id} colour={colour.get(system.id)} />
+                <small>{factsOf(manifest.observed[system.id])}</small>
+              </>
+            ),
           },
           ...(["p50", "p95", "p99"] as const).map(percentile),
+          systems.some(({ first_action_ms }) => first_action_ms.p50) && {
+            title: "First action, p50",
+            cell: ({ first_action_ms: { p50, p95 } }) => (
+              <>
+                <Figure text={duration(p50?.value)} />
+                {p95 && <small>p95 {duration(p95.value)}</small>}
+              </>
+            ),
+          },
+          systems.some(({ tokens_per_s }) => tokens_per_s) && {
+            title: "Tokens a second",
+            cell: (system) => <Figure text={number(system.tokens_per_s)} />,
+          },
           { title: "Trials a second", cell: (system) => <Figure text={number(system.trials_per_s)} /> },
           { title: "Peak memory", cell: (system) => <Figure text={megabytes(system.peak_memory_mb)} /> },
           systems.some(({ load_ms }) => load_ms !== null) && {
@@ -63,6 +140,14 @@ function MachineView({ machine, started_at, settings }: Sitting) {
       facts={[
         ["Started", <Day date={started_at} />],
         ["Processor", `${machine.cpu}, ${plural(machine.cores, "core")}`],
+        [
+          "GPUs",
+          machine.gpus
+            .map(({ name, driver, platform }) =>
+              [name, driver && `driver ${driver}`, platform].filter(Boolean).join(", "),
+            )
+            .join("; ") || "none found",
+        ],
         ["Memory", `${machine.memory_gb} GB`],
         ["Software", `${machine.os} on ${machine.arch}, Node ${machine.node}`],
         ["Background load", machine.load_average],
@@ -76,7 +161,10 @@ export async function hardwarePage(edition: Edition): Promise<IssuePage> {
   const { summary, manifest, lock } = edition;
   const measured = groupBy(summary.systems, (system) => system.hardware);
   const tiers = new Map([...TIERS, ...lock.spec.hardware].map((tier) => [tier.id, tier]));
-  const others = [...tiers.values()].filter(({ id }) => !measured.has(id));
+  // Whatever ran on a machine without a GPU ran on a CPU, under whichever tier.
+  const others = [...tiers.values()].filter(
+    ({ id }) => !measured.has(id) && !(id === "cpu" && manifest.machine.gpus.length === 0),
+  );
   return {
     lead: "How long each system takes, and what it needs. These figures belong to the machine; the scores do not.",
     body: (
@@ -85,6 +173,7 @@ export async function hardwarePage(edition: Edition): Promise<IssuePage> {
         {[...measured].map(([id, systems]) => (
           <TierView edition={edition} id={id} systems={systems} />
         ))}
+        <Probes {...edition} />
         <h2 id="machine">The machine that ran the kit</h2>
         {lock.spec.systems.some(({ adapter }) => adapter.type === "recorded") && (
           <p class="note">Recorded outputs were made elsewhere. This machine only scored them.</p>

@@ -44,7 +44,7 @@ export function homePage(): string {
   const { title, description } = readSite();
   const body = (
     <>
-      <header class="head">
+      <header class="head" id="content">
         <h1>{description}</h1>
         <p class="lead">
           Each issue is locked before it is run, and published with every trial. A correction is appended; nothing is

@@ -29,6 +29,9 @@ export function markdown({ title, root, body, script }: Page): string {
   const site = readSite();
   const html = renderToString(
     <div class="page">
+      <a class="skip" href="#content" rel="external">
+        Skip to the content
+      </a>
       <header class="masthead">
         <Link to={`${root}index.html`} class="brand">
           {site.title}
@@ -103,7 +106,7 @@ export function issueMarkdown(edition: Edition, view: View, { lead, body, script
       </nav>
       <Notices {...edition} />
       {view !== "index" && (
-        <header class="head">
+        <header class="head" id="content">
           <p class="kicker">
             {edition.name} · {title}
           </p>

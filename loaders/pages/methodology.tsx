@@ -1,6 +1,7 @@
 import { stringify } from "yaml";
 import { Code, Link, SystemName, Table, Trusted } from "../../kit/charts/parts.tsx";
 import { figure, points } from "../../kit/stats/format.ts";
+import type { Prompting } from "../../spec/issue.ts";
 import type { Edition } from "../edition.ts";
 import { plainProse } from "../prose.tsx";
 import { Day, Facts, type IssuePage } from "./layout.tsx";
@@ -29,10 +30,15 @@ function Systems({ lock, colours }: Edition) {
         {
           title: "Snapshot",
           kind: "text",
-          cell: ({ adapter, snapshot = {} }) => (
+          cell: ({ adapter, snapshot = {}, framework }) => (
             <>
               {[adapter.model, snapshot.package, snapshot.version, snapshot.commit].filter(Boolean).join(" ") ||
                 adapter.type}
+              {framework && (
+                <small>
+                  in {framework.name} {framework.version} {framework.commit?.slice(0, 12)}
+                </small>
+              )}
               {snapshot.repository && (
                 <small>
                   <Source text={snapshot.repository} />
@@ -49,15 +55,19 @@ function Systems({ lock, colours }: Edition) {
   );
 }
 
-function Prompts({ lock }: Edition) {
-  const prompted = lock.spec.systems.filter(({ adapter }) => adapter.prompt ?? adapter.system_prompt);
+function Prompts({ lock: { spec } }: Edition) {
+  const owners = [
+    ...spec.suites.map((suite) => [`The suite ${suite.id}`, suite] as const),
+    ...spec.systems.map(({ id, adapter }) => [`The system ${id}`, adapter as Prompting] as const),
+  ];
+  const prompted = owners.filter(([, { prompt, system_prompt, few_shot }]) => prompt ?? system_prompt ?? few_shot);
   if (prompted.length === 0)
     return <p>The issue sets no prompt: each system is given each task's input as it stands.</p>;
-  return prompted.map(({ id, adapter: { system_prompt, prompt } }) => (
-    <details>
-      <summary>{id}</summary>
-      <Code>{stringify({ system_prompt, prompt })}</Code>
-    </details>
+  return prompted.map(([owner, { system_prompt, prompt, few_shot }]) => (
+    <>
+      <h3>{owner}</h3>
+      <Code>{stringify({ system_prompt, prompt, few_shot })}</Code>
+    </>
   ));
 }
 
@@ -75,7 +85,7 @@ export function methodologyPage(edition: Edition): IssuePage {
         facts={[
           ["Version", spec.version],
           ["Locked", manifest.locked ? <Day date={lock.locked_at} /> : "not yet"],
-          ["Shape", spec.shape],
+          ["What varies", spec.shape?.replace("cross-", "only the ")],
           ["Seeds", spec.seeds.join(", ")],
           ["Statistics", `revision ${lock.statistics.revision}: 10,000 resamples of tasks or clusters`],
           ["Commit", manifest.commit && <Hash hash={manifest.commit} />],

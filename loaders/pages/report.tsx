@@ -10,6 +10,12 @@ import { readSite } from "../stage.ts";
 import { figure } from "./figure.tsx";
 import { Day, Facts, type IssuePage } from "./layout.tsx";
 
+const GRADES = {
+  publication: "timed on a dedicated machine",
+  realism: "timed under everyday load",
+  exploratory: "a first look",
+};
+
 const TEX: Record<string, string> = {
   "\\": "\\textbackslash{}",
   "~": "\\textasciitilde{}",
@@ -107,17 +113,17 @@ export async function reportPage(edition: Edition): Promise<IssuePage> {
   ];
   const body = (
     <>
-      <header class="head">
+      <header class="head" id="content">
         <p class="kicker">
           {name} · {draft && "Draft of "}
           <Day date={edition.date} />
         </p>
         <h1>{summary.title}</h1>
-        <Trusted class="lead" html={findingOf(edition)} />
+        <Trusted class="lead" html={findingOf(edition, true)} />
         <Facts
           facts={[
             ["Methodology", <Link to="methodology.html">version {summary.version}</Link>],
-            ["Grade", summary.grade],
+            ["Grade", `${summary.grade}: ${GRADES[summary.grade]}`],
             [
               "Lock",
               summary.lock_hash ? <code title={summary.lock_hash}>{summary.lock_hash.slice(0, 12)}</code> : "none",
@@ -133,6 +139,7 @@ export async function reportPage(edition: Edition): Promise<IssuePage> {
         until an interval lies wholly above theirs. <Link to="weights.html">Weigh the axes your own way.</Link>
       </p>
       <ul class="note">
+        {edition.manifest.disclosure && <li>On the errors, the editor says: {edition.manifest.disclosure}</li>}
         {lock.spec.seeds.length === 1 && <li>There is one seed, so no seed spread.</li>}
         {remarks(summary).map((remark) => (
           <li>{remark}</li>

@@ -112,7 +112,13 @@ export function Yours({ children, reset, onReset }: { children: ComponentChildre
   return (
     <p class="notice yours" role="status">
       {children}{" "}
-      <button type="button" onClick={onReset}>
+      <button
+        type="button"
+        onClick={() => {
+          onReset();
+          document.querySelector<HTMLElement>("#app input")?.focus();
+        }}
+      >
         {reset}
       </button>
     </p>

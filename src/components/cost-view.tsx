@@ -81,6 +81,9 @@ function Cost({ systems: published, colours: pairs, prices, published: chart }: 
       {systems.some((system) => system.cost_estimated) && (
         <p class="note">≈ An estimate: the hardware's hourly rate and power, times wall time.</p>
       )}
+      {!systems.some((system) => system.tokens_per_success ?? system.steps_per_success) && (
+        <p class="note">No tokens or steps were recorded.</p>
+      )}
       <h2>Prices</h2>
       <p>
         {editable

@@ -74,7 +74,11 @@ function Pair({ index, a, b, axes, comparisons }: Props & { index: TrialIndex; a
           {
             title: "First less second",
             cell: ({ difference, axis }) => (
-              <Score estimate={difference} format={signedPoints} to={trialsLink({ axis })} />
+              <Score
+                estimate={difference}
+                format={signedPoints}
+                to={trialsLink({ system: a.id, versus: b.id, axis })}
+              />
             ),
           },
           {
@@ -101,8 +105,9 @@ function Pair({ index, a, b, axes, comparisons }: Props & { index: TrialIndex; a
         ]}
       />
       <p class="note">
-        The composite's p is corrected for all pairs of systems, and each axis's for the number of axes. The two agree
-        on {points(mean(gaps.filter(Number.isFinite), (gap) => Number(Math.abs(gap) <= 1e-9)))}% of the tasks.
+        The composite's p is corrected for all pairs of systems, and each axis's for the number of axes. Where no task
+        differs, the interval is a cautious bound from the number of clusters. The two agree on{" "}
+        {points(mean(gaps.filter(Number.isFinite), (gap) => Number(Math.abs(gap) <= 1e-9)))}% of the tasks.
       </p>
       {(
         [

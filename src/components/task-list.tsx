@@ -1,6 +1,7 @@
 import { useState } from "preact/hooks";
 import { Code, SystemName } from "../../kit/charts/parts.tsx";
-import { asText, duration, figure, points } from "../../kit/stats/format.ts";
+import { asText, duration, figure, plural, points } from "../../kit/stats/format.ts";
+import { toolCallsIn } from "../../kit/stats/transcript.ts";
 import type { IndexedTask, TaskText, TrialIndex } from "../../spec/site.ts";
 import { Pending, useLoaded } from "./app.tsx";
 import { failureName, type IndexedSystem, loadText, outcomes } from "./trials.ts";
@@ -33,6 +34,39 @@ function Extra({ label, json }: { label: string; json: string | null }) {
   );
 }
 
+function Transcript({ messages }: { messages: unknown[] }) {
+  const calls = toolCallsIn(messages).length;
+  return (
+    <details>
+      <summary>
+        Transcript: {plural(messages.length, "message")}
+        {calls > 0 && `, ${plural(calls, "tool call")}`}
+      </summary>
+      <ol class="transcript">
+        {messages.map((message) => {
+          const { role, name, content } = (message ?? {}) as Record<string, unknown>;
+          return (
+            <li>
+              <small>{[role, name].filter((label) => typeof label === "string").join(": ")}</small>
+              {(role === undefined || Boolean(content)) && (
+                <Text text={asText(role === undefined ? message : content)} />
+              )}
+              {toolCallsIn([message]).map((call) => (
+                <div>
+                  <code>
+                    → {call.name}({JSON.stringify(call.arguments)})
+                    {call.result !== undefined && ` = ${asText(call.result)}`}
+                  </code>
+                </div>
+              ))}
+            </li>
+          );
+        })}
+      </ol>
+    </details>
+  );
+}
+
 function TrialView({ trial, colour, seeded }: { trial: TaskText["trials"][number]; colour: string; seeded: boolean }) {
   const { passed, failure, score, latency_ms } = trial;
   const facts = [
@@ -49,7 +83,13 @@ function TrialView({ trial, colour, seeded }: { trial: TaskText["trials"][number
       <div>
         <Text text={trial.output ?? trial.error} />
         <Extra label="Data" json={trial.data} />
-        <Extra label="Transcript" json={trial.transcript} />
+        {trial.thinking && (
+          <details>
+            <summary>Thinking</summary>
+            <Text text={trial.thinking} />
+          </details>
+        )}
+        {trial.transcript && <Transcript messages={JSON.parse(trial.transcript)} />}
       </div>
       <div>
         <b class={passed ? "pass" : "fail"}>
@@ -142,13 +182,18 @@ function TaskRow({ place, alone, ...list }: Omit<ListProps, "places"> & { place:
 /** Tasks, a page at a time. Opening one loads its text. */
 export function TaskList({ places, ...list }: ListProps) {
   const [shown, setShown] = useState(PAGE);
+  const more = ({ currentTarget }: Event) => {
+    // The keyboard goes on from the last row that was there, not from the end of the new ones.
+    (currentTarget as HTMLElement).previousElementSibling?.querySelector("summary")?.focus();
+    setShown(shown + 4 * PAGE);
+  };
   return (
     <div class="tasks">
       {places.slice(0, shown).map((place) => (
         <TaskRow key={place} place={place} alone={places.length === 1} {...list} />
       ))}
       {places.length > shown && (
-        <button type="button" onClick={() => setShown(shown + 4 * PAGE)}>
+        <button type="button" onClick={more}>
           Show more of the remaining {figure(places.length - shown)}
         </button>
       )}

@@ -57,7 +57,10 @@ function Failures({
     for (const kind of systems.flatMap((system) => outcomes(index, system, place)).filter(Boolean)) {
       const group = kinds.get(kind) ?? { trials: 0, examples: new Set() };
       kinds.set(kind, group);
-      if (group.trials++ < 200 && group.examples.size < 3) group.examples.add(index.tasks[place]!);
+      const task = index.tasks[place]!;
+      const alike = () => [...group.examples].some(({ cluster }) => cluster !== null && cluster === task.cluster);
+      group.trials++;
+      if (group.examples.size < 3 && !alike()) group.examples.add(task);
     }
   }
   if (kinds.size === 0) return null;
@@ -76,9 +79,9 @@ function Failures({
           title: "Examples",
           kind: "text",
           cell: ([, { examples }]) =>
-            [...examples].map(({ id }) => (
+            [...examples].map(({ id, preview }) => (
               <Link class="example" to={trialsLink({ system: query.system, task: id })}>
-                {id}
+                {preview.length > 40 ? `${preview.slice(0, 39)}…` : preview || id}
               </Link>
             )),
         },
@@ -89,7 +92,7 @@ function Failures({
 
 function Browser({ name, draft, index }: Props & { index: TrialIndex }) {
   const [query, update] = useQuery();
-  const systems = index.systems.filter(({ id }) => !query.system || id === query.system);
+  const systems = index.systems.filter(({ id }) => !query.system || id === query.system || id === query.versus);
   const words = query.q?.toLowerCase() ?? "";
   const deep = Boolean(query.deep && words);
   const found = useLoaded(
@@ -124,7 +127,8 @@ function Browser({ name, draft, index }: Props & { index: TrialIndex }) {
   });
   const command = (filter: Query) => {
     const flags = ["system", ...Object.keys(FACETS)].flatMap((key) => (filter[key] ? [`--${key}`, filter[key]] : []));
-    return ["npx", "kit", draft ? "run" : "reproduce", name, ...flags].map(shellWord).join(" ");
+    const other = filter.system && query.versus ? ["--system", query.versus] : [];
+    return ["npx", "kit", draft ? "run" : "reproduce", name, ...other, ...flags].map(shellWord).join(" ");
   };
   const title = (facet: string) => facet.replace(/./, (first) => first.toUpperCase());
 
@@ -136,7 +140,7 @@ function Browser({ name, draft, index }: Props & { index: TrialIndex }) {
           any="All"
           value={query.system}
           options={index.systems.map(({ id }) => id)}
-          onChange={(system) => update({ system })}
+          onChange={(system) => update({ system, versus: "" })}
         />
         {options.map(
           ([facet, values]) =>

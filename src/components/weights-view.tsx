@@ -31,7 +31,10 @@ async function loadRates(systems: SystemSummary[]) {
     );
     rates.get(system)?.set(axis, { value, units, replicates });
   }
-  return [...rates].sort(([a], [b]) => (a < b ? -1 : 1)).map(([id, own]) => ({ id, rates: own }));
+  const loaded = [...rates].sort(([a], [b]) => (a < b ? -1 : 1)).map(([id, own]) => ({ id, rates: own }));
+  // So that the first move of a slider does not wait for the engine to compile the statistics.
+  for (let round = 0; round < 3; round++) standings(loaded, new Map(packed.map(({ axis }) => [axis, 1])));
+  return loaded;
 }
 
 function limitsOf(systems: SystemSummary[]) {
@@ -44,15 +47,18 @@ function limitsOf(systems: SystemSummary[]) {
   return limits.filter(({ of }) => systems.some((system) => of(system) != null));
 }
 
+/** A limit is held against the figure that the page shows, so that typing that figure lets the system in. */
+const asShown = (value: number | null | undefined) => Number(figure(value).replaceAll(",", ""));
+
 /** Why a system is outside the reader's limits. One whose figure is unknown cannot be said to be inside. */
 function breach(system: SystemSummary, limits: ReturnType<typeof limitsOf>, query: Query): string | undefined {
   const broken = limits.find(
-    ({ key, of }) => amountOf(query[key]) !== undefined && !((of(system) ?? NaN) <= amountOf(query[key])!),
+    ({ key, of }) => amountOf(query[key]) !== undefined && !(asShown(of(system)) <= amountOf(query[key])!),
   );
   return broken && (broken.of(system) == null ? `${broken.key} unknown` : `over your ${broken.key} limit`);
 }
 
-function Best({ table }: { table: Standing[] }) {
+function Best({ table, limited }: { table: Standing[]; limited: boolean }) {
   const [best] = table;
   if (!best?.composite)
     return (
@@ -63,7 +69,8 @@ function Best({ table }: { table: Standing[] }) {
   const ties = table.filter(({ id }) => best.tied_with.includes(id)).map(({ id }) => id);
   return (
     <p class="verdict" role="status">
-      Best within your limits: <b>{best.id}</b>, at {points(best.composite.value)}
+      {limited ? "Best within your limits" : "Best by your weights"}: <b>{best.id}</b>, at{" "}
+      {points(best.composite.value)}
       {ties.length > 0 &&
         `, with no significant difference from ${ties.length > 3 ? `${ties.length} others` : ties.join(", ")}`}
       .
@@ -109,6 +116,7 @@ function Weights({ name, axes, systems, colours }: Props) {
                 min="0"
                 max="100"
                 aria-label={title ?? id}
+                aria-valuetext={`${Math.round(shares.get(id)! * 100)}% of the score`}
                 value={weights.get(id)}
                 onInput={(event) => update({ [keyOf(id)]: event.currentTarget.value })}
               />
@@ -146,7 +154,9 @@ function Weights({ name, axes, systems, colours }: Props) {
             <b>The published weights.</b> Move a slider to make them yours.
           </p>
         )}
-        {limited && <Best table={table.filter(({ id }) => !breaches.get(id))} />}
+        {(limited || own) && table[0]?.composite && (
+          <Best limited={limited} table={table.filter(({ id }) => !breaches.get(id))} />
+        )}
         {own && !loaded.value ? (
           <Pending {...loaded} />
         ) : !table[0]?.composite ? (

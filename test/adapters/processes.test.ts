@@ -20,7 +20,14 @@ describe("command", () => {
     const data = outputs.map((output) => JSON.parse(output.data));
     expect(system.passed).toBe(3);
     expect(new Set(data.map(({ pid }) => pid)).size).toBe(1);
-    expect(data[0].request).toEqual({ id: "1", task_id: "t0", input: "0", seed: 1, settings: {} });
+    expect(data[0].request).toEqual({
+      id: "1",
+      task_id: "t0",
+      input: "0",
+      seed: 1,
+      session_id: expect.any(String),
+      settings: {},
+    });
   });
 
   test("it can be a shell line", async () => {

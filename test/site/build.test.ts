@@ -34,7 +34,7 @@ test("a draft shows only on request, marked, and never from a stale run", async 
   try {
     expect(await report()).toMatch(/<b>Draft\.<\/b>.*sys scores highest, at 50\.0/);
     demo.write({ "report.md": "Freshly written: {{score sys}}." });
-    await until(async () => /Freshly written: <span>50\.0/.test(await report()));
+    await until(async () => /Freshly written: <a[^>]*>50\.0/.test(await report()));
     demo.edit("outputs.jsonl", '"no"', '"1"');
     await until(async () => (await report()).includes("no finished run of what it is now"));
   } finally {

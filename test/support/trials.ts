@@ -19,7 +19,15 @@ export const passing = (passes, total, more) =>
 
 export function summaryOf(trials, weights = { x: 1 }, options = {}) {
   const axes = Object.entries(weights).map(([id, weight]) => ({ id, weight }));
-  const labels = { title: "T", version: "1.0.0", grade: "exploratory", lock_hash: null, partial: false };
+  const labels = {
+    title: "T",
+    version: "1.0.0",
+    grade: "exploratory",
+    lock_hash: null,
+    partial: false,
+    notes: [],
+    models: {},
+  };
   return summarise(trials, { ...labels, axes }, options);
 }
 

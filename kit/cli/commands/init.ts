@@ -4,7 +4,7 @@ import { action, subcommand } from "../define.ts";
 
 export function init(program: Command): void {
   subcommand(program, "init [issue]", "start a draft from a template", "kit init word-problems")
-    .option("--template <name>", "what to start from", "starter")
+    .option("--template <name>", "starter, llm, agent, local-model or frameworks", "starter")
     .action(
       action<{ template: string }, [string?]>(async ([issue = "draft"], { template }) => {
         const [{ init }, { hint }] = await Promise.all([

@@ -10,15 +10,18 @@ export function publish(program: Command): void {
     "kit publish word-problems",
   )
     .option("--run <dir>", "the run to publish (default: the latest whole run of the lock)")
+    .option("--disclose-errors <reason>", "publish though over 10% of a system's trials erred, and say why")
     .option(...NO_CODE)
     .action(
-      action<CodeFlags & { run?: string }>(async ([issue], { run, code }, effects) => {
-        const { publish } = await import("../../editorial/publish.ts");
-        const published = await publish({ issue, run, code }, effects);
-        const { dir, trials, published_at } = published;
-        const text = () =>
-          `Published ${trials} trials as ${shown(dir)}, dated ${published_at.slice(0, 10)}. Commit that folder.`;
-        return { json: published, text };
-      }),
+      action<CodeFlags & { run?: string; discloseErrors?: string }>(
+        async ([issue], { run, code, discloseErrors }, effects) => {
+          const { publish } = await import("../../editorial/publish.ts");
+          const published = await publish({ issue, run, code, disclose_errors: discloseErrors }, effects);
+          const { dir, trials, published_at } = published;
+          const text = () =>
+            `Published ${trials} trials as ${shown(dir)}, dated ${published_at.slice(0, 10)}. Commit that folder.`;
+          return { json: published, text };
+        },
+      ),
     );
 }

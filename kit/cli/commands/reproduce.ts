@@ -1,18 +1,27 @@
 import type { Command } from "commander";
+import type { Effects } from "../../core/effects.ts";
 import { EXIT } from "../../core/error.ts";
-import { action, type RunFlags, runOptions, subcommand, withRunFlags } from "../define.ts";
+import { action, subcommand } from "../define.ts";
+import { type RunFlags, runOptions, withRunFlags } from "../run-flags.ts";
 
 export function reproduce(program: Command): void {
   const examples = ["kit reproduce issue-1", "kit reproduce issue-1 --system cld3 --axis noisy"];
   withRunFlags(
     subcommand(program, "reproduce <issue>", "run it afresh and compare with what was published", ...examples),
-  ).action(
-    action<RunFlags>(async ([issue], flags, effects) => {
-      const { reproduce } = await import("../../editorial/reproduce.ts");
-      const { reproductionView } = await import("../views/reproduction.ts");
-      const result = await reproduce(runOptions(issue, flags), effects);
-      const failed = result.verdict === "diverged" || result.verdict === "incomplete";
-      return { json: result, text: () => reproductionView(result), exitCode: failed ? EXIT.failed : EXIT.done };
-    }),
-  );
+  )
+    .option("--yes", "agree to paid calls, and to sending keys, without being asked")
+    .action(
+      action<RunFlags & { yes?: boolean }>(async ([issue], flags, effects) => {
+        const { reproduce } = await import("../../editorial/reproduce.ts");
+        const { reproductionView } = await import("../views/reproduction.ts");
+        const confirm: Effects["confirm"] = async (quote) => {
+          effects.note?.((await import("../views/quote.ts")).quoteView(quote));
+          const { ask } = await import("../terminal.ts");
+          return flags.yes || (process.stdin.isTTY && /^y/i.test(await ask("Go on? [y/N] ", effects.signal)));
+        };
+        const result = await reproduce(runOptions(issue, flags), { ...effects, confirm });
+        const failed = result.verdict === "diverged" || result.verdict === "incomplete";
+        return { json: result, text: () => reproductionView(result), exitCode: failed ? EXIT.failed : EXIT.done };
+      }),
+    );
 }

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { shown } from "../../core/paths.ts";
-import { action, type RunFlags, runOptions, subcommand, withRunFlags } from "../define.ts";
+import { action, subcommand } from "../define.ts";
+import { type RunFlags, runOptions, withRunFlags } from "../run-flags.ts";
 
 export function run(program: Command): void {
   const examples = ["kit run word-problems", "kit run issue-1 --system franc --sample 100"];
@@ -8,9 +9,16 @@ export function run(program: Command): void {
     subcommand(program, "run <issue>", "run it and print the summary; the same command resumes", ...examples),
   )
     .option("--fresh", "run it again, though a finished run is there")
+    .option("--retry-errors", "run again the trials that erred")
+    .option("--cache", "reuse models' responses to identical requests")
+    .option("--dry-run", "print the trials, the expected cost and the most it can cost; call nothing")
     .action(
-      action<RunFlags>(async ([issue], flags, effects) => {
-        const { run } = await import("../../run/run.ts");
+      action<RunFlags & { dryRun?: boolean }>(async ([issue], flags, effects) => {
+        const { dryRun, run } = await import("../../run/run.ts");
+        if (flags.dryRun) {
+          const quote = await dryRun(runOptions(issue, flags), effects);
+          return { json: quote, text: async () => (await import("../views/quote.ts")).quoteView(quote) };
+        }
         const { summaryView } = await import("../views/summary.ts");
         const { dir, summary } = await run(runOptions(issue, flags), effects);
         effects.note?.(`The run is in ${shown(dir)}`);

@@ -1,8 +1,8 @@
 import type { Readable } from "node:stream";
-import { KitError, messageOf } from "../core/error.ts";
-import { isRecord } from "../core/hash.ts";
-import { LineSplitter } from "../core/lines.ts";
-import type { Child } from "../environment/child.ts";
+import { KitError, messageOf } from "../../core/error.ts";
+import { isRecord } from "../../core/hash.ts";
+import { LineSplitter } from "../../core/lines.ts";
+import type { Child } from "../../environment/child.ts";
 
 export type Message = Record<string, unknown>;
 

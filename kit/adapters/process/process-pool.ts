@@ -1,6 +1,6 @@
-import { reply } from "../../spec/reply.ts";
-import { check, describe } from "../core/problems.ts";
-import { type Response, TrialError } from "./adapter.ts";
+import { reply } from "../../../spec/reply.ts";
+import { check, describe } from "../../core/problems.ts";
+import { type Request, type Response, TrialError } from "../adapter.ts";
 import type { LineProcess, Message } from "./line-process.ts";
 
 /**
@@ -10,34 +10,44 @@ import type { LineProcess, Message } from "./line-process.ts";
 export class ProcessPool {
   readonly #idle: LineProcess[] = [];
   readonly #create: (signal: AbortSignal) => Promise<LineProcess>;
+  /** By session: a conversation stays with one process. */
+  readonly #held = new Map<string, LineProcess>();
   #asked = 0;
 
   constructor(create: (signal: AbortSignal) => Promise<LineProcess>) {
     this.#create = create;
   }
 
-  async ask(request: object, signal: AbortSignal): Promise<Message> {
-    let worker = this.#idle.pop();
+  async ask(
+    request: object,
+    signal: AbortSignal,
+    { session_id = "", turn = 1, turns = 1 }: Partial<Request> = {},
+  ): Promise<Message> {
+    let worker = this.#held.get(session_id) ?? this.#idle.pop();
+    if (this.#held.delete(session_id) && !worker!.alive)
+      throw new Error("the process ended in the middle of the conversation");
     while (worker && !worker.alive) worker = this.#idle.pop();
     worker ??= await this.#create(signal);
-    try {
-      return await worker.ask({ id: String(++this.#asked), ...request }, signal);
-    } finally {
-      this.add(worker);
-    }
-  }
-
-  add(worker: LineProcess): void {
-    if (worker.alive) this.#idle.push(worker);
+    const reply = await worker.ask({ id: String(++this.#asked), ...request }, signal);
+    if (turn < turns && !reply.error) this.#held.set(session_id, worker);
+    else this.#idle.push(worker);
+    return reply;
   }
 
   async stop(): Promise<void> {
-    await Promise.all(this.#idle.splice(0).map((worker) => worker.stop()));
+    await Promise.all([...this.#idle.splice(0), ...this.#held.values()].map((worker) => worker.stop()));
   }
 }
 
 /** Checks what a user's program answered. Null stands for absent, as Python's None does. */
-export function toResponse({ id: _id, task_id: _task, seed: _seed, error, ...rest }: Message): Response {
+export function toResponse({
+  id: _id,
+  task_id: _task,
+  seed: _seed,
+  session_id: _session,
+  error,
+  ...rest
+}: Message): Response {
   const fields = Object.fromEntries(Object.entries(rest).filter(([, value]) => value !== null));
   if (["number", "boolean"].includes(typeof fields.output)) fields.output = String(fields.output);
   const { value, problems } = check(reply, error ? { output: "", ...fields } : fields);

@@ -1,9 +1,11 @@
 /** The process in which a `module` adapter's function runs. Replies go to descriptor 3, so that it may log freely. */
+
 import { existsSync, readFileSync } from "node:fs";
 import { Socket } from "node:net";
 import { pathToFileURL } from "node:url";
-import { messageOf } from "../core/error.ts";
-import { splitLines } from "../core/lines.ts";
+import { messageOf } from "../../core/error.ts";
+import { splitLines } from "../../core/lines.ts";
+import type { Tool, ToolContext } from "../model/tools.ts";
 
 const replies = new Socket({ fd: 3, readable: false });
 
@@ -16,6 +18,15 @@ function peakKilobytes(): number {
   return own ? Number(own) : process.resourceUsage().maxRSS;
 }
 
+/** Makes a list of tools answer as a command with tools does. */
+function dispatcher(tools: Tool[]) {
+  return async ({ tool, arguments: input, ...context }: { tool: string | null; arguments: unknown } & ToolContext) => {
+    if (tool === null) return { output: tools };
+    const output = await tools.find(({ name }) => name === tool)!.run(input, context);
+    return { output: output ?? "", state: context.state };
+  };
+}
+
 async function load({ file, name, settings }: { file: string; name: string; settings: unknown }) {
   if (/\.[cm]?tsx?$/.test(file)) (await import("tsx/esm/api")).register({ tsconfig: false });
   if (/\.c?tsx?$/.test(file)) (await import("tsx/cjs/api")).register();
@@ -23,9 +34,11 @@ async function load({ file, name, settings }: { file: string; name: string; sett
   const imported = await import(pathToFileURL(file).href);
   // A module that was compiled to CommonJS has its exports one level down.
   const exports = typeof imported.default === "object" ? { ...imported, ...imported.default } : imported;
-  if (typeof exports[name] !== "function") throw new Error(`it exports no function as "${name}". Export one.`);
+  const call = name === "tools" && Array.isArray(exports.tools) ? dispatcher(exports.tools) : exports[name];
+  if (typeof call !== "function")
+    throw new Error(`it exports ${name === "tools" ? "no list" : "no function"} as "${name}". Export one.`);
   await exports.setup?.(settings);
-  return { call: exports[name], settings, load_ms: performance.now() - started };
+  return { call, settings, load_ms: performance.now() - started };
 }
 
 async function answer({ call, settings, load_ms }: Awaited<ReturnType<typeof load>>, request: object): Promise<string> {
@@ -34,9 +47,9 @@ async function answer({ call, settings, load_ms }: Awaited<ReturnType<typeof loa
     const result = await call({ ...request, settings });
     const latency_ms = performance.now() - started;
     const measured = { latency_ms, load_ms, peak_memory_mb: peakKilobytes() / 1024 };
-    return JSON.stringify({ reply: typeof result === "object" && result ? result : { output: result }, measured });
+    return JSON.stringify({ ...(typeof result === "object" && result ? result : { output: result }), measured });
   } catch (error) {
-    return JSON.stringify({ reply: { error: messageOf(error) || "the function threw" } });
+    return JSON.stringify({ error: messageOf(error) || "the function threw" });
   }
 }
 
@@ -44,9 +57,9 @@ let loaded: Awaited<ReturnType<typeof load>> | undefined;
 // The kit may be gone while a call is still waiting for something.
 process.stdin.on("end", () => process.exit());
 for await (const { bytes } of splitLines(process.stdin)) {
-  const message = JSON.parse(bytes.toString());
+  const { id: _, ...message } = JSON.parse(bytes.toString());
   if (loaded) {
-    answer(loaded, message.request).then((line) => replies.write(`${line}\n`));
+    answer(loaded, message).then((line) => replies.write(`${line}\n`));
     continue;
   }
   try {

@@ -1,0 +1,85 @@
+import type { ToolCall } from "../../../spec/reply.ts";
+import type { Control, Request, Response } from "../adapter.ts";
+import { attachments, type Chat, type Completion, type Said } from "./chat.ts";
+import { withoutThinking } from "./stream.ts";
+import { MOST_TOOL_BYTES, type Toolbox, type ToolContext } from "./tools.ts";
+
+/** What one turn leaves for the next. */
+interface Memory {
+  messages: Said[];
+  toolState: ToolContext["state"];
+}
+
+export interface Loop {
+  complete(chat: Chat, control: Control): Promise<Completion>;
+  toolbox: Toolbox | undefined;
+  maxSteps: number;
+}
+
+/** One turn: calls the model, and its tools, until it answers or runs out of steps. */
+export async function takeTurn(
+  { complete, toolbox, maxSteps }: Loop,
+  request: Request,
+  stop: AbortSignal,
+  control: Control,
+): Promise<Response> {
+  const { task_id, session_id, workspace, input, files, seed } = request;
+  const earlier = request.state as Memory | undefined;
+  const asked: Said[] =
+    typeof input === "string" ? [{ role: "user", content: input }] : input.map((message) => ({ ...message }));
+  if (files) Object.assign(asked.findLast(({ role }) => role === "user") ?? {}, { files: await attachments(files) });
+  const chat: Chat = { messages: [...(earlier?.messages ?? []), ...asked], tools: toolbox?.specs ?? [], seed };
+  const context: ToolContext = { task_id, session_id, workspace, state: earlier?.toolState ?? {} };
+  const transcript: unknown[] = [];
+  const tool_calls: ToolCall[] = [];
+  const thoughts: string[] = [];
+  let [output, first_action_ms] = ["", undefined as number | undefined];
+
+  for (let steps = 1; ; steps++) {
+    const completion = await complete(chat, control);
+    const { calls, native, paused, finish_reason, served_model } = completion;
+    const { text, thinking } = withoutThinking(completion);
+    if (steps === 1) first_action_ms = completion.first_action_ms;
+    if (thinking) thoughts.push(thinking);
+    output += text;
+    chat.continuation = paused?.token;
+    if (!chat.continuation) chat.messages.push({ role: "assistant", content: output, native });
+    const wanted = toolbox && !completion.failure ? calls : [];
+    const more = !completion.failure && (wanted.length > 0 || paused);
+    const own = calls.map(({ name, arguments: input }): ToolCall => ({ name, arguments: input }));
+    tool_calls.push(...own);
+    if (toolbox)
+      transcript.push({
+        role: "assistant",
+        content: text,
+        ...(own.length > 0 && { tool_calls: structuredClone(own) }),
+      });
+
+    if (!more || steps === maxSteps) {
+      const failure = more ? "step_limit" : completion.failure;
+      const state: Memory = { messages: chat.messages, toolState: context.state };
+      const trace = toolbox && { transcript, tool_calls };
+      return {
+        output,
+        thinking: thoughts.join("\n\n") || undefined,
+        ...trace,
+        steps,
+        failure,
+        finish_reason,
+        served_model,
+        first_action_ms,
+        state,
+      };
+    }
+    if (wanted.length === 0) continue;
+    output = "";
+    const results = [];
+    for (const [i, call] of wanted.entries()) {
+      const result = await toolbox!.run(call, context, MOST_TOOL_BYTES / wanted.length, stop, control.timeout_s);
+      results.push({ call, ...result });
+      own[i]!.result = result.content;
+      transcript.push({ role: "tool", name: call.name, content: result.content });
+    }
+    chat.messages.push({ role: "tool", results });
+  }
+}
