@@ -27,7 +27,8 @@ export function recorder(journal: Journal, before: number, total: number, effect
         told.add(key);
         effects.warn?.(`${nameOf(entry.trial)}: ${clip(text, 400)} (later cases are only recorded)`);
       }
-      effects.progress?.(++done, total);
+      done++;
+      effects.progress?.(done, total);
     },
   };
 }

@@ -61,9 +61,12 @@ function Pair({ index, a, b, axes, comparisons }: Props & { index: TrialIndex; a
             <b>{lead > 0 ? a.id : b.id}</b> is ahead by {points(Math.abs(lead))} points
           </>
         )}{" "}
-        on {plural(overall.tasks, "shared task")}. The paired test finds that{" "}
-        {stated.significant ? "significant" : "not significant"}. By their intervals, there is{" "}
-        {stated.intervals_overlap ? "no significant difference" : "a significant difference"}.
+        on {plural(overall.tasks, "shared task")}.{" "}
+        {stated.intervals_overlap
+          ? "Their intervals overlap, so the leaderboard shows no significant difference."
+          : "Their intervals do not overlap."}{" "}
+        The paired test, which is sharper,{" "}
+        {stated.significant ? "finds the gap significant" : "does not find the gap significant"}.
       </p>
       <Table
         label="Paired differences by axis"
