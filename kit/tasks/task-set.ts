@@ -1,14 +1,14 @@
 import type { Use } from "../../spec/common.ts";
 import type { Suite, WrittenSpec } from "../../spec/issue.ts";
-import { TASK_KEYS, type Task, task as taskSchema } from "../../spec/task.ts";
+import { TASK_KEYS, type Task } from "../../spec/task.ts";
 import type { Trial } from "../../spec/trial.ts";
 import { KitError } from "../core/error.ts";
 import { hashValue, isRecord } from "../core/hash.ts";
-import { type Checked, check, describe, Faults } from "../core/problems.ts";
+import { describe, Faults } from "../core/problems.ts";
 import { Spool } from "../core/spool.ts";
 import { didYouMean, quote } from "../core/text.ts";
-import { scorers } from "../scorers/registry.ts";
 import { compareText } from "../stats/numbers.ts";
+import { asTask, checkTask } from "./check-task.ts";
 import { fieldPicker } from "./fields.ts";
 import { contentHasher } from "./files.ts";
 import { readSuite, type SourceContext, sourceName } from "./source.ts";
@@ -105,7 +105,7 @@ async function* suiteTasks(suite: Suite, context: SourceContext, faults: Faults)
       faults.add(place, `a task must be an object with "id" and "input", not ${quote(value)}.`);
       continue;
     }
-    const fields = completed(pick(value), suite);
+    const fields = completed(pick(asTask(value, suite)), suite);
     if (numbered === undefined) {
       numbered = fields.id === undefined && suite.fields?.id === undefined;
       if (numbered) warn(`the tasks have no "id", so they are numbered in order from ${quote(`${suite.id}-1`)}.`);
@@ -114,7 +114,7 @@ async function* suiteTasks(suite: Suite, context: SourceContext, faults: Faults)
       faults.add(place, `this task has an "id", but the first one has none. Give every task an id.`);
       continue;
     }
-    const checked = checkTask(numbered ? { ...fields, id: `${suite.id}-${position}` } : fields, suite);
+    const checked = checkTask(numbered ? { ...fields, id: `${suite.id}-${position}` } : fields, suite, context);
     if (checked.value) yield { ...checked.value, place };
     for (const problem of checked.problems ?? []) {
       const absent = problem.path.length === 1 && !(problem.path[0]! in fields) && problem.path[0] !== "the task";
@@ -138,15 +138,4 @@ function completed(fields: Record<string, unknown>, { workspace }: Suite): Recor
   if (typeof fields.files === "string") fields.files = [fields.files];
   if (workspace) fields.workspace ??= workspace;
   return fields;
-}
-
-function checkTask(fields: unknown, suite: Suite): Checked<{ task: Task; scorer: Use | undefined }> {
-  const { value: task, problems } = check(taskSchema, fields);
-  if (!task) return { problems: problems! };
-  const own = task.scorer && scorers.resolve(task.scorer, ["scorer"]);
-  if (own?.problems) return { problems: own.problems };
-  const use = own?.value ?? suite.scorer;
-  const message = scorers.get(use.type).checkTask?.(task, use);
-  if (message) return { problems: [{ path: ["the task"], message: `${quote(task.id)} ${message}` }] };
-  return { value: { task, scorer: own?.value } };
 }
