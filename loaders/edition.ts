@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { type Distribution, latencyDistributions } from "../kit/charts/latency.ts";
+import { type ScoreBin, scoreBins } from "../kit/charts/metrics.ts";
 import { coloursOf } from "../kit/charts/theme.ts";
 import type { Effects } from "../kit/core/effects.ts";
 import { readIfThere } from "../kit/core/files.ts";
@@ -8,9 +9,11 @@ import { isPublished } from "../kit/editorial/results.ts";
 import { openVerified, type Verified } from "../kit/editorial/verify.ts";
 import { openIssue } from "../kit/issue/issue.ts";
 import { hint, locate } from "../kit/issue/locate.ts";
+import { itemsOf, readReviews, reviewState } from "../kit/review/items.ts";
 import { storedRuns } from "../kit/run/folder.ts";
 import { readProbes } from "../kit/run/probes.ts";
 import { type Level, type Parity, parityOf, sweepLevels } from "../kit/stats/probes.ts";
+import type { ReviewState } from "../kit/stats/remarks.ts";
 import { type Spending, spendingOf } from "../kit/stats/reprice.ts";
 import type { Design } from "../kit/stats/summary.ts";
 import { readRun, summaryOf } from "../kit/store/stored-run.ts";
@@ -42,6 +45,8 @@ export interface Edition {
   latencies: Distribution[];
   slices: Slice[];
   spending: Spending[];
+  bins: ScoreBin[];
+  review: ReviewState;
   sweep: Level[];
   parity: Parity | null;
   tables: TableFiles;
@@ -99,6 +104,8 @@ export async function gatherEdition(name: string, effects: Effects): Promise<Edi
     latencies: latencyDistributions(trials),
     slices: slicesOf(trials),
     spending: spendingOf(trials),
+    bins: scoreBins(trials),
+    review: reviewState(itemsOf(issue, run), await readReviews(run.dir)),
     sweep: sweepLevels(probes),
     parity: parityOf(probes),
     tables: await writeDownloads(out, opened),

@@ -8,6 +8,7 @@ const PAGES: Record<View, (edition: Edition) => Promise<IssuePage>> = {
   index: async (edition) => (await import("./pages/report.tsx")).reportPage(edition),
   weights: async (edition) => (await import("./pages/interactive.tsx")).weightsPage(edition),
   axes: async (edition) => (await import("./pages/axes.tsx")).axesPage(edition),
+  metrics: async (edition) => (await import("./pages/metrics.tsx")).metricsPage(edition),
   cost: async (edition) => (await import("./pages/cost.tsx")).costPage(edition),
   hardware: async (edition) => (await import("./pages/hardware.tsx")).hardwarePage(edition),
   "head-to-head": async (edition) => (await import("./pages/interactive.tsx")).headToHeadPage(edition),

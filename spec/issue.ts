@@ -27,6 +27,19 @@ export const prompting = z.strictObject({
 });
 export type Prompting = z.infer<typeof prompting>;
 
+export const metrics = z.strictObject({
+  type: z.enum(["classification", "ranking", "regression"]),
+  group: id.optional().describe("Suites that name one group are measured together. By default, the suite's id."),
+  positive: z.string().optional().describe("The positive class of a binary task."),
+  labels: z
+    .array(z.string())
+    .optional()
+    .describe("The classes to average over. By default, all that are expected or predicted."),
+  probability: z.string().default("probability").describe("Its key in an output's data."),
+  k: z.array(z.int().positive()).default([1, 5, 10]),
+});
+export type Metrics = z.infer<typeof metrics>;
+
 export const suite = z.strictObject({
   id,
   path: z.string().min(1).optional(),
@@ -41,6 +54,11 @@ export const suite = z.strictObject({
   workspace: workspace.optional(),
   ...prompting.shape,
   scorer: use,
+  partial_credit: z
+    .boolean()
+    .optional()
+    .describe("Lets a scorer's score count, where otherwise a pass is 1 and a failure 0."),
+  metrics: metrics.optional(),
 });
 export type Suite = z.infer<typeof suite>;
 
@@ -141,6 +159,7 @@ export const issue = z.strictObject({
     })
     .optional()
     .describe("Compares two systems' outputs on a fixed sample before the run."),
+  plugins: z.array(z.string()).optional().describe("Files that export scorers and adapters of your own."),
   profiles: z.record(z.string(), profile).optional(),
   run: runSettings.prefault({}),
 });

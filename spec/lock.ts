@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { sha256, timestamp } from "./common.ts";
+import { sha256, timestamp, use } from "./common.ts";
 import { resolvedSpec } from "./issue.ts";
 
 const hashes = z.record(z.string(), sha256);
@@ -17,6 +17,8 @@ export const lock = z.strictObject({
   environment: sha256.nullable(),
   code: hashes,
   content: hashes.describe("By system: the prompts that its adapter sends, or the outputs that it replays."),
+  judges: z.array(use).describe("Every judge and panel in use, with its rubric and its prompt."),
+  asked: hashes.describe("By system: its adapter and all that it is given. Outputs can be rescored while this holds."),
   systems: hashes,
   tasks: z.record(z.string(), hashes).describe("By suite, then by task."),
 });

@@ -65,6 +65,9 @@ export const manifest = z.strictObject({
   trials: count.describe("How many the run has when it is complete."),
   ...sitting.shape,
   observed: z.record(z.string(), observed).describe("By system."),
+  rescored_from: sha256
+    .optional()
+    .describe("The lock under which the outputs were made, where they were scored again."),
   resumed: z.array(sitting),
   finished_at: timestamp.nullable(),
   disclosure: z.string().optional().describe("Why it is published with more than 10% errors."),

@@ -44,6 +44,7 @@ export const recordedRow = z.strictObject({
   transcript: z.array(z.unknown()).optional(),
   error: z.string().optional(),
   score: fraction.optional(),
+  passed: z.boolean().optional().describe("Where a pass is something other than a score of 1."),
   cost_usd: amount.optional(),
   latency_ms: amount.optional(),
   steps: count.optional(),

@@ -13,6 +13,19 @@ const estimates = z.record(z.string(), known);
 const spread = z.strictObject({ min: z.number(), max: z.number(), range: z.number() }).nullable();
 export type Spread = z.infer<typeof spread>;
 
+const n = z.number();
+const metricsSummary = z.strictObject({
+  values: estimates,
+  unanswered: count.describe(
+    "Trials without a prediction. They count as wrong, but a regression has to leave them out.",
+  ),
+  confusion: z.array(z.strictObject({ label: z.string(), prediction: z.string().nullable(), count })).optional(),
+  roc: z.array(z.strictObject({ fpr: n, tpr: n })).optional(),
+  calibration: z.array(z.strictObject({ probability: n, observed: n, count })).optional(),
+  thresholds: z.array(z.strictObject({ threshold: n, precision: n.nullable(), recall: n, f1: n })).optional(),
+});
+export type MetricsSummary = z.infer<typeof metricsSummary>;
+
 export const systemSummary = z.strictObject({
   id: z.string(),
   hardware: z.string().nullable(),
@@ -35,6 +48,9 @@ export const systemSummary = z.strictObject({
     exceeds_gap_to: z.array(z.string()),
   }),
   failures: z.record(z.string(), count),
+  metrics: z.record(z.string(), metricsSummary).describe("By suite, or group of suites."),
+  judge_cost_usd: amount.nullable(),
+  judge_agreement: z.number().nullable().describe("The share of trials on which several judges were unanimous."),
   cost_usd: amount.nullable(),
   cost_estimated: z.boolean().describe("True where the cost is hardware time and power, not a bill."),
   unpriced_errors: count.describe("Trials that erred at an unknown cost, which cost_usd leaves out."),

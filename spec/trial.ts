@@ -37,6 +37,12 @@ export const trial = z.strictObject({
   cache_write_tokens: count.nullable(),
   output_tokens: count.nullable().describe("Reasoning included."),
   reasoning_tokens: count.nullable(),
+  judge_passed: z.boolean().nullable(),
+  judges_agree: z.boolean().nullable().describe("Null with fewer than two judges."),
+  judge_cost_usd: amount.nullable().describe("Of judges and embeddings. It is no part of cost_usd."),
+  label: text.describe("With prediction and probability, what a suite's metrics are computed from."),
+  prediction: text,
+  probability: fraction.nullable(),
   load_ms: amount.nullable(),
   peak_memory_mb: amount.nullable(),
 });

@@ -80,6 +80,7 @@ export interface AdapterContext {
   seeds: readonly number[];
   taskIds: { has(id: string): boolean; readonly size: number };
   environment: Environment;
+  plugins: string[];
   effects: Effects;
   /** Makes a value once for all the systems of the issue. */
   shared<T>(key: string, make: () => T): T;

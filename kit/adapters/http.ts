@@ -52,7 +52,13 @@ export const http = defineAdapter({
         for (let job: URL | undefined; response.statusCode === 202; ) {
           job = await jobOf(response, url, job);
           await sleep(poll_interval_s * 1000, undefined, { signal });
-          response = await exchange(job);
+          const last = response;
+          // The job is running, and may be billed: a poll that fails is made again, until the trial's time is up.
+          response = await exchange(job).catch((error) => {
+            if (!(error instanceof TrialError) || signal.aborted) throw error;
+            if (error.details.retry === false) throw new TrialError(error.message, { retry: false });
+            return last;
+          });
         }
         const answer = toResponse(replyOf(await textOf(response), response));
         return { ...answer, state: { header, body: answer.state } };

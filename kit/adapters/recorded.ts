@@ -48,7 +48,10 @@ function responseOf(row: RecordedRow): Response {
     output: row.output ?? "",
     data: row.data,
     transcript: row.transcript,
-    evidence: row.score === undefined ? undefined : { score: row.score },
+    evidence:
+      (row.score ?? row.passed) === undefined
+        ? undefined
+        : { score: row.score ?? Number(row.passed), passed: row.passed },
     latency_ms: row.latency_ms ?? null,
     cost_usd: row.cost_usd,
     steps: row.steps,

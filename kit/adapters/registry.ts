@@ -1,4 +1,5 @@
 import { Registry } from "../core/registry.ts";
+import { pluginAdapter } from "../plugins/proxies.ts";
 import type { Adapter } from "./adapter.ts";
 import { anthropic } from "./anthropic.ts";
 import { command } from "./command.ts";
@@ -8,4 +9,8 @@ import { module } from "./module.ts";
 import { openai } from "./openai.ts";
 import { recorded } from "./recorded.ts";
 
-export const adapters = new Registry<Adapter>("adapter", [recorded, command, module, http, openai, anthropic, google]);
+export const adapters = new Registry<Adapter>(
+  "adapter",
+  [recorded, command, module, http, openai, anthropic, google],
+  pluginAdapter,
+);

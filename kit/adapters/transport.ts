@@ -61,6 +61,31 @@ function gist(body: string): string {
   );
 }
 
+/** What an HTTP status means for a trial. It is 200 for an error inside a stream. */
+export function faultOf(status: number, body: string, keyName?: string, headers: HttpResponse["headers"] = {}): Error {
+  const message = `${status === 200 ? "an error inside the stream" : `HTTP ${status}`}: ${gist(body)}`;
+  if (status === 402 || (status < 500 && SPENT_QUOTA.test(body)))
+    return new Halted(`the quota is spent (${message}). Top it up.`, true);
+  if (status === 401 || /API_KEY_INVALID/.test(body) || (status === 403 && !/moderation|flagged/i.test(body))) {
+    return new Halted(
+      keyName
+        ? `the key in ${keyName} was refused (${message}).`
+        : `its key is missing or was refused (${message}). Check api_key_env.`,
+    );
+  }
+  if (status === 404 || (status >= 300 && status < 400))
+    return new KitError(`${message}. Check the address and the model's name.`);
+  const wait_ms = waitOf(headers, body);
+  if (wait_ms !== undefined && wait_ms > MOST_WAIT_MS)
+    return new Halted(`the server asks for a wait of ${duration(wait_ms)} (${message}).`, true);
+  const passing = [200, 408, 409, 429].includes(status) || status >= 500;
+  const told = headers["x-should-retry"];
+  const retry =
+    told === undefined ? passing && !/exceed_context_size|context_length_exceeded/.test(body) : told === "true";
+  // A gateway may give up on a request that the model goes on to answer, and to bill.
+  return new TrialError(message, { retry, wait_ms, free: ![200, 408, 502, 504].includes(status) });
+}
+
 /** A connection to one endpoint. It follows no redirect, so a key goes only where it was meant to. */
 export class Transport {
   readonly #agent: Dispatcher;
@@ -113,29 +138,8 @@ export class Transport {
     throw this.fault(response.statusCode, await textOf(response).catch(() => ""), response.headers);
   }
 
-  /** `status` is 200 for an error inside a stream. */
-  fault(status: number, body: string, headers: HttpResponse["headers"] = {}): Error {
-    const message = `${status === 200 ? "an error inside the stream" : `HTTP ${status}`}: ${gist(body)}`;
-    if (status === 402 || (status < 500 && SPENT_QUOTA.test(body)))
-      return new Halted(`the quota is spent (${message}). Top it up.`, true);
-    if (status === 401 || /API_KEY_INVALID/.test(body) || (status === 403 && !/moderation|flagged/i.test(body))) {
-      return new Halted(
-        this.#keyName
-          ? `the key in ${this.#keyName} was refused (${message}).`
-          : `a key is needed (${message}). Name its variable in api_key_env.`,
-      );
-    }
-    if (status === 404 || (status >= 300 && status < 400))
-      return new KitError(`${message}. Check the address and the model's name.`);
-    const wait_ms = waitOf(headers, body);
-    if (wait_ms !== undefined && wait_ms > MOST_WAIT_MS)
-      return new Halted(`the server asks for a wait of ${duration(wait_ms)} (${message}).`, true);
-    const passing = [200, 408, 409, 429].includes(status) || status >= 500;
-    const told = headers["x-should-retry"];
-    const retry =
-      told === undefined ? passing && !/exceed_context_size|context_length_exceeded/.test(body) : told === "true";
-    // A gateway may give up on a request that the model goes on to answer, and to bill.
-    return new TrialError(message, { retry, wait_ms, free: ![200, 408, 502, 504].includes(status) });
+  fault(status: number, body: string, headers?: HttpResponse["headers"]): Error {
+    return faultOf(status, body, this.#keyName, headers);
   }
 
   /** A server that is not there, or refuses the key, is thrown. One that merely lacks this address is not. */
@@ -152,6 +156,8 @@ export class Transport {
     }
     const [status, body] = [response.statusCode, await textOf(response).catch(() => "")];
     if (status === 401 || /API_KEY_INVALID/.test(body)) throw this.fault(status, body);
+    if (status === 503 && /loading/i.test(body))
+      throw new Halted(`${url.host} is still loading its model. Wait for it.`);
     return { status, body };
   }
 

@@ -1,6 +1,7 @@
 import type { Summary } from "../../spec/summary.ts";
 import { type Costed, costChart } from "./cost.ts";
 import { type Distribution, latencyChart } from "./latency.ts";
+import { type Curve, confusionChart, curveChart, distributionChart, measuredBy, type ScoreBin } from "./metrics.ts";
 import { axesChart, intervalChart } from "./scores.ts";
 import type { Chart, Colours } from "./theme.ts";
 
@@ -8,6 +9,9 @@ export interface ChartData {
   summary: Summary;
   colours: Colours;
   latencies: Distribution[];
+  bins: ScoreBin[];
+  /** The group of suites whose metrics are drawn. By default, the first. */
+  group?: string;
 }
 
 export interface StandardChart {
@@ -25,6 +29,12 @@ export function costed({ systems }: Pick<Summary, "systems">, colours: Colours):
     composite,
     cost: cost_per_success_usd?.value ?? null,
   }));
+}
+
+function curve(name: Curve, caption: string): [string, StandardChart] {
+  const draw: StandardChart["draw"] = ({ summary, group, colours }, width) =>
+    curveChart(name, measuredBy(summary, group), colours, width);
+  return [name, { caption, absent: "No system states probabilities from which to draw this.", draw }];
 }
 
 /** The charts that the site, a report's prose and the exports all draw from. */
@@ -61,6 +71,31 @@ export const STANDARD_CHARTS: ReadonlyMap<string, StandardChart> = new Map<strin
         "The tick is the median, the box the middle half, the bar p5 to p95 and the dot p99. The line runs from the fastest trial to the slowest.",
       absent: "No latency was recorded.",
       draw: ({ latencies, colours }, width) => latencyChart(latencies, colours, width),
+    },
+  ],
+  [
+    "confusion",
+    {
+      caption: "Counts of trials. Right answers lie on the diagonal.",
+      absent: "There is no confusion matrix: no suite asks for one, or it has over 40 classes.",
+      draw({ summary, group }, width, system) {
+        const found = measuredBy(summary, group).find(([id]) => id === (system ?? id));
+        return found ? confusionChart(...found, width) : null;
+      },
+    },
+  ],
+  curve(
+    "calibration",
+    "Calibration. On the diagonal a stated probability is right; below it, too high. A larger dot is more trials.",
+  ),
+  curve("roc", "ROC curves. The diagonal is chance."),
+  curve("thresholds", "Precision and recall at thresholds from 0 to 1, in steps of 0.05."),
+  [
+    "scores",
+    {
+      caption: "A thicker bar is a larger share of a system's trials.",
+      absent: "Every score is 0 or 100.",
+      draw: ({ bins, summary, colours }, width) => distributionChart(bins, summary, colours, width),
     },
   ],
 ]);

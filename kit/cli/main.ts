@@ -6,6 +6,8 @@ import { init } from "./commands/init.ts";
 import { lock } from "./commands/lock.ts";
 import { publish } from "./commands/publish.ts";
 import { reproduce } from "./commands/reproduce.ts";
+import { rescore } from "./commands/rescore.ts";
+import { review } from "./commands/review.ts";
 import { run } from "./commands/run.ts";
 import { show } from "./commands/show.ts";
 import { site } from "./commands/site.ts";
@@ -28,7 +30,7 @@ Example:
 <issue> is a name under issues/, or the path of a folder.
 Exit codes: 0 done, 1 a check failed, 2 bad usage or input, 3 stopped early and resumable.`,
   );
-for (const add of [init, check, lock, run, publish, show, verify, reproduce, site, sql]) add(program);
+for (const add of [init, check, lock, run, rescore, review, publish, show, verify, reproduce, site, sql]) add(program);
 
 try {
   await program.parseAsync();

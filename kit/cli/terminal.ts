@@ -1,3 +1,4 @@
+import { createInterface } from "node:readline";
 import type { Effects } from "../core/effects.ts";
 import { codeOf, EXIT, explained, KitError, messageOf } from "../core/error.ts";
 import { redact } from "../core/secrets.ts";
@@ -56,13 +57,16 @@ export async function perform(work: (effects: Effects) => Promise<Report>, json:
     say(exitCode === EXIT.stopped ? message : `error: ${message}`);
     if (json) print({ error: message, exit_code: exitCode });
     process.exitCode = exitCode;
+  } finally {
+    if (typed) process.stdin.destroy();
   }
 }
 
-/** Asks on stderr for one line. The end of input is an empty answer. */
+let typed: AsyncIterator<string> | undefined;
+
+/** Asks on stderr for one line. The end of input, or Ctrl-C, is an empty answer. */
 export async function ask(question: string, signal?: AbortSignal): Promise<string> {
-  const { createInterface } = await import("node:readline/promises");
-  const prompt = createInterface({ input: process.stdin, output: process.stderr });
-  const closed = new Promise<string>((resolve) => prompt.once("close", () => resolve("")));
-  return Promise.race([prompt.question(question, { signal }).catch(() => ""), closed]).finally(() => prompt.close());
+  typed ??= createInterface({ input: process.stdin, signal })[Symbol.asyncIterator]();
+  process.stderr.write(question);
+  return (await typed.next()).value ?? "";
 }

@@ -10,7 +10,7 @@ export interface Extension<Options extends z.ZodObject = z.ZodObject> {
   type: string;
   /** The other keys that it takes. Use `z.strictObject`, so that a mistyped key is an error. */
   options: Options;
-  /** Files that the lock must cover, relative to the issue's folder. Names that are not files are passed over. */
+  /** Files that the lock must cover, relative to the issue's folder. A folder ends in a slash; a name that is no file is passed over. */
   files?(options: z.output<Options>): string[];
 }
 
@@ -18,8 +18,12 @@ export class Registry<T extends Extension> {
   readonly kind: string;
   readonly #entries = new Map<string, T>();
 
-  constructor(kind: string, entries: Iterable<T>) {
+  readonly #standIn: ((type: string) => T) | undefined;
+
+  /** `standIn` serves a type that an issue's plugin brings, once its spec has been checked against a copy. */
+  constructor(kind: string, entries: Iterable<T>, standIn?: (type: string) => T) {
     this.kind = kind;
+    this.#standIn = standIn;
     for (const entry of entries) this.register(entry);
   }
 
@@ -30,12 +34,16 @@ export class Registry<T extends Extension> {
     this.#entries.set(entry.type, entry);
   }
 
+  copy(): Registry<T> {
+    return new Registry(this.kind, this.all());
+  }
+
   all(): T[] {
     return [...this.#entries.values()];
   }
 
   get(type: string): T {
-    const entry = this.#entries.get(type);
+    const entry = this.#entries.get(type) ?? this.#standIn?.(type);
     if (!entry) throw new KitError(`The type ${this.#unknown(type)}`);
     return entry;
   }

@@ -1,19 +1,24 @@
 import { join } from "node:path";
 import { summary as summarySchema } from "../../spec/summary.ts";
-import type { Trial } from "../../spec/trial.ts";
 import { shown } from "../core/paths.ts";
 import { readStored } from "../core/stored.ts";
 import type { Issue } from "../issue/issue.ts";
-import { ratesOf, scored } from "../run/entry.ts";
+import { unscored } from "../run/entry.ts";
 import { planRun } from "../run/plan.ts";
-import { costOf } from "../stats/cost.ts";
+import { scored } from "../scorers/score.ts";
+import { Services, withServices } from "../scorers/services.ts";
 import { differences } from "../stats/differences.ts";
 import { entriesOf, nameOf, type StoredRun, SUMMARY_FILE, summaryOf } from "../store/stored-run.ts";
 
 const MOST_PROBLEMS = 100;
 
 /** Recomputes a whole run: each score from its output, each cost from its usage, and the summary from the trials. */
-export async function audit(issue: Issue, run: StoredRun): Promise<string[]> {
+export function audit(issue: Issue, run: StoredRun): Promise<string[]> {
+  return withServices(new Services(issue, false), (services) => auditWith(services, run));
+}
+
+async function auditWith(services: Services, run: StoredRun): Promise<string[]> {
+  const { issue } = services;
   const problems: string[] = [];
   const place = shown(join(run.dir, "trials"));
   const plan = planRun(issue, run.manifest.selection ?? {});
@@ -24,11 +29,8 @@ export async function audit(issue: Issue, run: StoredRun): Promise<string[]> {
     if (slot === undefined || seen[slot]) problems.push(`${place}: ${nameOf(trial)} is doubled, or is not in the lock`);
     else {
       seen[slot] = 1;
-      const { system, entry: task } = plan.at(slot);
-      const { scorer, index, ...columns } = task;
-      const rescored = (await scored(issue, entry)).trial;
-      const hardware = system.hardware ?? null;
-      const again: Trial = { ...rescored, ...columns, hardware, ...costOf(trial, ratesOf(issue.spec, system)) };
+      const again = (await scored(services, unscored(issue, entry))).trial;
+      if (services.fatal) throw services.fatal;
       for (const difference of differences(trial, again)) problems.push(`${place}: ${nameOf(trial)}: ${difference}`);
     }
     if (problems.length >= MOST_PROBLEMS) return problems;

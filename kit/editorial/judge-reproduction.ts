@@ -43,12 +43,13 @@ const MOST_DIFFERENCES = 1000;
 
 interface Seen {
   trial: Trial;
+  /** Of the output and its data. */
   digest: string;
   output: string;
 }
 
 function seen({ trial, output }: Entry): Seen {
-  const digest = sha256(canonical([output.output, output.data && JSON.parse(output.data), trial.passed, trial.score]));
+  const digest = sha256(canonical([output.output, output.data && JSON.parse(output.data)]));
   // A slice would keep the whole output alive.
   return { trial, digest, output: Buffer.from(clip(output.output ?? output.error ?? "", 200)).toString() };
 }
@@ -83,12 +84,17 @@ export async function judgeReproduction({
 
   const states = systems.map((system) => {
     const own = bySystem.get(system.id) ?? [];
-    const differing = own.filter(({ was, now }) => was.digest !== now.digest);
-    return { system, own, differing, obstacle: halted.get(system.id) ?? obstacleIn(own) };
+    const differing = own.filter(
+      ({ was, now }) =>
+        was.digest !== now.digest || was.trial.score !== now.trial.score || was.trial.passed !== now.trial.passed,
+    );
+    // A judge may waver even where the system does not.
+    const wavered = ({ was, now }: (typeof own)[number]) =>
+      was.digest === now.digest && was.trial.judge_passed !== null;
+    const fixed = (system.deterministic || adapters.get(system.adapter.type).replays) && !differing.every(wavered);
+    return { system, own, differing, fixed, obstacle: halted.get(system.id) ?? obstacleIn(own) };
   });
-  const tested = states.filter(
-    ({ system, differing, obstacle }) => !obstacle && !system.deterministic && differing.length > 0,
-  );
+  const tested = states.filter(({ fixed, differing, obstacle }) => !obstacle && !fixed && differing.length > 0);
   const tests = shifts(
     tested.map(({ system, own }) => ({
       system: system.id,
@@ -98,7 +104,7 @@ export async function judgeReproduction({
     weights,
   );
 
-  const verdicts = states.map(({ system, differing, obstacle }): SystemVerdict => {
+  const verdicts = states.map(({ system, differing, fixed, obstacle }): SystemVerdict => {
     const say = (verdict: Verdict, reason: string) => ({ id: system.id, verdict, reason, differing: differing.length });
     const { replays } = adapters.get(system.adapter.type);
     if (obstacle) return say("incomplete", obstacle);
@@ -106,7 +112,7 @@ export async function judgeReproduction({
       return replays
         ? say("replayed", "recorded outputs; no model ran")
         : say("identical", "every output and score is equal");
-    if (system.deterministic || replays) return say("diverged", "it must be identical, being deterministic");
+    if (fixed) return say("diverged", "it must be identical, being deterministic");
     const moved = tests
       .filter((test) => test.system === system.id && test.significant)
       .map((test) => test.axis ?? "the composite");

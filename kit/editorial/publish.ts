@@ -8,6 +8,7 @@ import { shown } from "../core/paths.ts";
 import { listed, quote } from "../core/text.ts";
 import { type Issue, type IssueOptions, openIssue } from "../issue/issue.ts";
 import { hint, LOCK_FILE } from "../issue/locate.ts";
+import { itemsOf, REVIEWS_FILE, readReviews, reviewFault, reviewState } from "../review/items.ts";
 import { defaultFolder } from "../run/folder.ts";
 import { PROBES_FILE } from "../run/probes.ts";
 import { plural } from "../stats/format.ts";
@@ -72,7 +73,7 @@ export async function publish(options: PublishOptions, effects: Effects = {}): P
   const published_at = new Date().toISOString();
   await atomically(issue.results, async (scratch) => {
     await mkdir(scratch);
-    for (const name of [TRIALS.name, OUTPUTS.name, SUMMARY_FILE, PROBES_FILE].filter((each) =>
+    for (const name of [TRIALS.name, OUTPUTS.name, SUMMARY_FILE, PROBES_FILE, REVIEWS_FILE].filter((each) =>
       existsSync(join(dir, each)),
     ))
       await cp(join(dir, name), join(scratch, name), { recursive: true });
@@ -105,9 +106,14 @@ async function publishable(issue: Issue, dir: string): Promise<StoredRun> {
   if (waiting.length > 0) {
     throw refuse(
       `it has ${plural(waiting.length, "unscored trial")}, such as ${nameOf(waiting[0]!)}`,
-      "Mend the scorer, and run it again.",
+      waiting[0]!.failure === "pending"
+        ? `Have it rated, with ${hint("review", issue)}.`
+        : `${hint("run", issue)} scores it again; a mended scorer needs ${hint("rescore", issue)}.`,
     );
   }
+  const fault = reviewFault(reviewState(itemsOf(issue, run), await readReviews(dir)));
+  if (fault)
+    throw refuse(fault, `Mend the rubric or the judge, lock the issue again, and use ${hint("rescore", issue)}.`);
   const problems = await audit(issue, run);
   if (problems.length > 0)
     throw refusal(

@@ -6,9 +6,10 @@ import { writeJson } from "../core/files.ts";
 import { shown } from "../core/paths.ts";
 import { locate } from "../issue/locate.ts";
 import { type Quote, quotePlan, totalled } from "../money/quote.ts";
+import { RunStopped } from "../run/fill.ts";
 import { isSpent, VERDICT_FILE } from "../run/folder.ts";
 import { Journal } from "../run/journal.ts";
-import { folderFor, prepare, type RunOptions, RunStopped, runPlan } from "../run/run.ts";
+import { folderFor, prepare, type RunOptions, runPlan } from "../run/run.ts";
 import { sum } from "../stats/numbers.ts";
 import { summarise } from "../stats/summary.ts";
 import { entriesOf, type StoredRun } from "../store/stored-run.ts";
@@ -34,7 +35,13 @@ export interface Reproduction extends Judgement {
 export async function reproduce(options: ReproduceOptions, effects: Effects = {}): Promise<Reproduction> {
   const results = await readResults(locate(options.issue, options.cwd));
   const { issue, plan } = await prepare({ ...options, cache: false }, effects);
-  await agree(quotePlan(issue, plan), results, options, effects);
+  await agree(
+    quotePlan(issue, plan),
+    plan.systems.some(({ server }) => server),
+    results,
+    options,
+    effects,
+  );
   const dir = await folderFor(issue, plan, { ...options, fresh: true }, "reproduce");
   if (await isSpent(dir)) {
     throw new KitError(`${shown(dir)} holds a finished run, and a reproduction must be fresh. Choose another --out.`);
@@ -72,8 +79,18 @@ export async function reproduce(options: ReproduceOptions, effects: Effects = {}
 }
 
 /** What the published trials cost is a better forecast than any guess. */
-async function agree(quote: Quote, { trials }: StoredRun, { yes }: ReproduceOptions, effects: Effects): Promise<void> {
-  if (!quote.systems.some(({ paid, key }) => paid || key)) return;
+async function agree(
+  quote: Quote,
+  startsServer: boolean,
+  { trials }: StoredRun,
+  { yes }: ReproduceOptions,
+  effects: Effects,
+): Promise<void> {
+  if (!startsServer && !quote.systems.some(({ paid, key }) => paid || key)) return;
+  if (startsServer)
+    effects.note?.(
+      "This issue starts a server of its own, which may be a rented machine. That is not in the price below.",
+    );
   const systems = quote.systems.map((system) => {
     const known = trials.filter((trial) => trial.system === system.id && trial.cost_usd !== null);
     return system.paid && known.length > 0
@@ -81,5 +98,5 @@ async function agree(quote: Quote, { trials }: StoredRun, { yes }: ReproduceOpti
       : system;
   });
   const agreed = await effects.confirm?.(totalled(systems, quote.trials, quote.budget_usd));
-  if (!yes && !agreed) throw new KitError("Nothing was run: this makes paid calls or sends a key. Add --yes to agree.");
+  if (!yes && !agreed) throw new KitError("Nothing was run: this may cost money, or sends a key. Add --yes to agree.");
 }

@@ -1,4 +1,5 @@
 import { type ChildProcessWithoutNullStreams, execFile, type SpawnOptions, spawn, spawnSync } from "node:child_process";
+import { readdirSync, readFileSync } from "node:fs";
 import { promisify } from "node:util";
 import type { Command } from "../../spec/common.ts";
 import { codeOf, messageOf } from "../core/error.ts";
@@ -64,7 +65,11 @@ export function start(command: Command, { daemon, ...options }: StartOptions): C
     if (child.pid === undefined || !running.delete(handle)) return;
     try {
       if (windows) spawnSync("taskkill", ["/pid", String(child.pid), "/t", "/f"]);
-      else process.kill(-child.pid, "SIGKILL");
+      else {
+        const strays = child.exitCode === null && child.signalCode === null ? descendants(child.pid) : [];
+        process.kill(-child.pid, "SIGKILL");
+        for (const pid of strays) killQuietly(pid);
+      }
     } catch {
       // The group has gone already.
     }
@@ -98,6 +103,31 @@ export function start(command: Command, { daemon, ...options }: StartOptions): C
   const handle: Child = { process: child, exit, kill, end };
   running.add(handle);
   return handle;
+}
+
+/** A descendant may have left the process group. Linux lists them; elsewhere, the group has to do. */
+function descendants(pid: number): number[] {
+  try {
+    const lists = readdirSync(`/proc/${pid}/task`).map((thread) =>
+      readFileSync(`/proc/${pid}/task/${thread}/children`, "utf8"),
+    );
+    return lists
+      .join(" ")
+      .split(" ")
+      .filter(Boolean)
+      .map(Number)
+      .flatMap((child) => [child, ...descendants(child)]);
+  } catch {
+    return [];
+  }
+}
+
+function killQuietly(pid: number): void {
+  try {
+    process.kill(pid, "SIGKILL");
+  } catch {
+    // It has gone already.
+  }
 }
 
 function lastWords(stderr: string): string {

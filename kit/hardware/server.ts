@@ -39,13 +39,20 @@ export async function withServer<T>(
     const waiting = effects.signal ? AbortSignal.any([deadline, effects.signal]) : deadline;
     const probe = () =>
       server.ready ? finished(quiet(launch(server.ready)), waiting).then(() => true) : healthy(waiting);
-    while (!(await probe().catch(() => false))) {
+    while (
+      !(await probe().catch((error) =>
+        / key /.test(messageOf(error)) && error instanceof Halted ? Promise.reject(error) : false,
+      ))
+    ) {
       effects.signal?.throwIfAborted();
       if (failure) throw new Halted(`its server did not start: ${failure}`);
       if (deadline.aborted)
         throw new Halted(`its server was not ready after ${server.ready_timeout_s} s. Raise ready_timeout_s.`);
       await sleep(250);
     }
+    // Something else may be answering on its port, while the start command is about to fail for that very reason.
+    await sleep(500);
+    if (failure) throw new Halted(`its server did not start: ${failure}`);
     return await work();
   } finally {
     if (server.stop) {

@@ -58,8 +58,10 @@ export function* inconsistencies(raw: Raw, dir: string): Generator<Problem> {
   const pair = isRecord(raw.parity) && Array.isArray(raw.parity.systems) ? raw.parity.systems : [];
   for (const [i, name] of pair.entries())
     yield* unknownName(name, idsOf(raw, "systems"), ["parity", "systems", i], "a system");
-  if (Array.isArray(raw.files))
-    for (const [i, file] of raw.files.entries()) yield* missingFile(file, ["files", i], dir);
+  for (const key of ["files", "plugins"]) {
+    for (const [i, file] of (Array.isArray(raw[key]) ? raw[key] : []).entries())
+      yield* missingFile(file, [key, i], dir);
+  }
 }
 
 function* unknownName(name: unknown, known: string[], path: Problem["path"], what: string): Generator<Problem> {

@@ -1,3 +1,4 @@
+import type { Use } from "../../spec/common.ts";
 import type { Spec, System } from "../../spec/issue.ts";
 import type { Lock } from "../../spec/lock.ts";
 import type { AdapterContext } from "../adapters/adapter.ts";
@@ -8,10 +9,14 @@ import { buildLock } from "../lock/build.ts";
 import { hashCode } from "../lock/code.ts";
 import { driftError, holdToLock } from "../lock/drift.ts";
 import { readLock } from "../lock/file.ts";
+import { loadCatalogue } from "../plugins/catalogue.ts";
+import type { Catalogue } from "../scorers/uses.ts";
+import type { TaskContext } from "../tasks/check-task.ts";
 import { loadPrompts, type Prompts } from "../tasks/prompts.ts";
 import { loadTasks, type TaskSet } from "../tasks/task-set.ts";
 import { locate, type Place } from "./locate.ts";
 import { readSpec, resolveSpec } from "./read-spec.ts";
+import { scorersInUse } from "./scorers-in-use.ts";
 
 export interface IssueOptions {
   /** A name under `issues/`, or the path of a folder. */
@@ -33,7 +38,9 @@ export interface Issue extends Place {
   /** What the spec's file says, with no defaults. */
   declared: Record<string, unknown>;
   environment: Environment;
-  allowCode: boolean;
+  catalogue: Catalogue;
+  /** Every distinct scorer of its suites and tasks, those inside combinations included. */
+  scorers: Use[];
   contextOf(system: System): AdapterContext;
 }
 
@@ -41,12 +48,16 @@ export interface Issue extends Place {
 export async function readDraft(options: IssueOptions, effects: Effects): Promise<Issue> {
   const place = locate(options.issue, options.cwd);
   const { name, dir } = place;
-  const file = await readSpec(place);
   const dependencies = await readDependencies(dir);
-  const code = await hashCode(dir, file.written);
   const allowCode = options.code ?? true;
-  const environment = createEnvironment({ name, dir, dependencies, code: Object.keys(code), allowCode }, effects);
-  const tasks = await loadTasks(file.written, { dir, environment, effects });
+  const environmentOf = (code: string[]) => createEnvironment({ name, dir, dependencies, code, allowCode }, effects);
+  const file = await readSpec(place, (plugins) => loadCatalogue(plugins, dir, environmentOf(plugins)));
+  const { catalogue } = file;
+  const environment = environmentOf(Object.keys(await hashCode(dir, file.written, [])));
+  const context: TaskContext = { dir, environment, effects, catalogue };
+  const tasks = await loadTasks(file.written, context);
+  const scorers = scorersInUse(file.written, tasks);
+  const code = await hashCode(dir, file.written, scorers);
   const spec = resolveSpec(file, name, tasks);
 
   const prompts = await loadPrompts(spec, tasks, dir, file.report);
@@ -59,10 +70,11 @@ export async function readDraft(options: IssueOptions, effects: Effects): Promis
     seeds: spec.seeds,
     taskIds: tasks.byId,
     environment,
+    plugins: spec.plugins ?? [],
     effects,
     shared,
   });
-  const parts = { ...place, spec, tasks, prompts, declared: file.declared, environment, allowCode, contextOf };
+  const parts = { ...place, spec, tasks, prompts, catalogue, scorers, declared: file.declared, environment, contextOf };
   return { ...parts, locked: false, lock: await buildLock(parts, { code, environment: dependencies?.hash ?? null }) };
 }
 

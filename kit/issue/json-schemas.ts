@@ -4,6 +4,7 @@ import { lock } from "../../spec/lock.ts";
 import { manifest } from "../../spec/manifest.ts";
 import { probes } from "../../spec/probes.ts";
 import { recordedRow, reply } from "../../spec/reply.ts";
+import { reviews } from "../../spec/reviews.ts";
 import { site } from "../../spec/site.ts";
 import { summary } from "../../spec/summary.ts";
 import { task } from "../../spec/task.ts";
@@ -11,15 +12,20 @@ import { output, trial } from "../../spec/trial.ts";
 import { adapters } from "../adapters/registry.ts";
 import type { Extension } from "../core/registry.ts";
 import { scorers } from "../scorers/registry.ts";
+import { sharedOptions } from "../scorers/uses.ts";
 
-function anyOf(extensions: Extension[]) {
-  return z.union(extensions.map(({ type, options }) => options.safeExtend({ type: z.literal(type) })));
+function anyOf(extensions: Extension[], shared = {}) {
+  const known = extensions.map(({ type, options }) => options.safeExtend({ type: z.literal(type), ...shared }));
+  const fromPlugin = z.looseObject({
+    type: z.string().regex(new RegExp(`^(?!(${extensions.map(({ type }) => type).join("|")})$)`)),
+  });
+  return z.union([...known, fromPlugin]);
 }
 
 /** The text of each file of `spec/schemas/`, by name. The issue's includes the options of every built-in. */
 export function jsonSchemas(): Map<string, string> {
   const withOptions = issue.extend({
-    suites: z.array(suite.extend({ scorer: anyOf(scorers.all()) })).min(1),
+    suites: z.array(suite.extend({ scorer: anyOf(scorers.all(), sharedOptions.shape) })).min(1),
     systems: z.array(system.extend({ adapter: anyOf(adapters.all()) })).min(1),
   });
   const schemas = {
@@ -33,11 +39,16 @@ export function jsonSchemas(): Map<string, string> {
     output,
     summary,
     probes,
+    reviews,
     site,
   };
   return new Map(
     Object.entries(schemas).map(([name, schema]) => {
-      const json = z.toJSONSchema(schema, { io: "input", target: "draft-7" });
+      const json = z.toJSONSchema(schema, {
+        io: "input",
+        target: "draft-7",
+        reused: name === "issue" ? "ref" : "inline",
+      });
       return [`${name}.json`, `${JSON.stringify({ title: `almanac-kit ${name}`, ...json }, null, 2)}\n`];
     }),
   );

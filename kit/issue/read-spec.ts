@@ -3,13 +3,12 @@ import { join } from "node:path";
 import type { Use } from "../../spec/common.ts";
 import { TIERS, USD_PER_KWH } from "../../spec/hardware.ts";
 import { issue as issueSchema, type Spec, type WrittenSpec } from "../../spec/issue.ts";
-import { adapters } from "../adapters/registry.ts";
 import { explained, KitError } from "../core/error.ts";
 import { isRecord } from "../core/hash.ts";
 import { shown } from "../core/paths.ts";
-import { check, type Problem } from "../core/problems.ts";
+import { check, type Path, type Problem } from "../core/problems.ts";
 import { quote } from "../core/text.ts";
-import { scorers } from "../scorers/registry.ts";
+import { type Catalogue, resolveScorer } from "../scorers/uses.ts";
 import { compareText } from "../stats/numbers.ts";
 import type { TaskSet } from "../tasks/task-set.ts";
 import { inconsistencies, itemsOf } from "./consistency.ts";
@@ -20,33 +19,41 @@ export interface SpecFile {
   /** What the file says, with no defaults. */
   declared: Record<string, unknown>;
   written: WrittenSpec;
+  catalogue: Catalogue;
   /** Reports problems that show only later, at their place in the file. */
   report(problems: Problem[]): void;
 }
 
-export async function readSpec({ dir }: Place): Promise<SpecFile> {
+/** `catalogueOf` loads the plugins that the spec names, whose options are checked with the rest. */
+export async function readSpec(
+  { dir }: Place,
+  catalogueOf: (plugins: string[]) => Promise<Catalogue>,
+): Promise<SpecFile> {
   const path = join(dir, SPEC_FILE);
-  const text = await readFile(path, "utf8").catch((error) => Promise.reject(explained(error, shown(path))));
-  const { value: declared, report } = parseYaml(text, shown(path));
+  const bytes = await readFile(path).catch((error) => Promise.reject(explained(error, shown(path))));
+  const { value: declared, report } = parseYaml(bytes.toString(), shown(path));
   if (!isRecord(declared))
     throw new KitError(`${shown(path)}:1:1: expected keys such as "suites" and "systems". Add them.`);
 
   const { value: written, problems = [] } = check(issueSchema, declared);
+  problems.push(...inconsistencies(declared, dir));
+  if (problems.some(({ path }) => path[0] === "plugins")) report(problems);
+  const catalogue = await catalogueOf((declared.plugins ?? []) as string[]);
   const uses = [
-    ["suites", "scorer", scorers],
-    ["systems", "adapter", adapters],
+    ["suites", "scorer", (use: Use, at: Path) => resolveScorer(use, at, catalogue)],
+    ["systems", "adapter", (use: Use, at: Path) => catalogue.adapters.resolve(use, at)],
   ] as const;
-  for (const [list, key, registry] of uses) {
+  for (const [list, key, resolve] of uses) {
     for (const [i, item] of itemsOf(declared, list)) {
       const use = item[key];
       if (!isRecord(use) || typeof use.type !== "string") continue;
-      const resolved = registry.resolve(use as Use, [list, i, key]);
+      const resolved = resolve(use as Use, [list, i, key]);
       problems.push(...(resolved.problems ?? []));
       if (written) Object.assign(written[list][i]!, { [key]: resolved.value });
     }
   }
-  report([...problems, ...inconsistencies(declared, dir)]);
-  return { declared, written: written!, report };
+  report(problems);
+  return { declared, written: written!, catalogue, report };
 }
 
 /** Fills in what depends on the tasks and on the built-in tiers. */

@@ -1,13 +1,15 @@
+import { createHash } from "node:crypto";
 import { join } from "node:path";
 import type { Lock } from "../../spec/lock.ts";
 import { adapters } from "../adapters/registry.ts";
 import { readIfThere } from "../core/files.ts";
-import { hashContent, hashValue } from "../core/hash.ts";
+import { canonical, hashContent, hashValue } from "../core/hash.ts";
 import { KIT_VERSION } from "../core/paths.ts";
 import type { Issue } from "../issue/issue.ts";
 import { scorers } from "../scorers/registry.ts";
 import { STATISTICS_REVISION } from "../stats/bootstrap.ts";
 import { groupBy } from "../stats/numbers.ts";
+import type { TaskSet } from "../tasks/task-set.ts";
 import { lockHash } from "./file.ts";
 import { defaultedPaths, splitSpec } from "./spec-tree.ts";
 
@@ -24,7 +26,8 @@ export async function buildLock(
     const prompts = issue.prompts.contentOf(system);
     if (hash || prompts) content.set(system.id, prompts ? hashValue([hash, prompts]) : hash!);
   }
-  const uses = [...spec.suites.map((suite) => suite.scorer), ...entries.flatMap((entry) => entry.scorer ?? [])];
+  const uses = splitSpec({ uses: issue.scorers }).locked.uses;
+  const inputs = hashOfInputs(issue.tasks);
   const methodology = await readIfThere(join(issue.dir, "methodology.md"));
   const suites = [...groupBy(entries, (entry) => entry.suite)];
   const lock = {
@@ -37,6 +40,13 @@ export async function buildLock(
     scorers: Object.fromEntries(uses.map(({ type }) => [type, scorers.get(type).revision])),
     methodology: methodology && hashContent(methodology),
     ...hashes,
+    judges: uses.filter(({ type }) => type === "judge" || type === "human"),
+    asked: Object.fromEntries(
+      spec.systems.map(({ id, adapter }) => {
+        const code = (adapters.get(adapter.type).files?.(adapter) ?? []).map((file) => hashes.code[file]);
+        return [id, hashValue([adapter, code, content.get(id), inputs])];
+      }),
+    ),
     content: Object.fromEntries(content),
     systems: Object.fromEntries(spec.systems.map((system) => [system.id, hashValue([system, content.get(system.id)])])),
     tasks: Object.fromEntries(
@@ -44,4 +54,14 @@ export async function buildLock(
     ),
   };
   return { ...lock, hash: lockHash(lock) };
+}
+
+/** Of all that the tasks show to a system. */
+function hashOfInputs({ entries, read }: TaskSet): string {
+  const hash = createHash("sha256");
+  for (const entry of entries) {
+    const { id, input, turns, files, workspace, vars } = read(entry);
+    hash.update(canonical([id, input, turns?.map((turn) => turn.input), files, workspace, vars]));
+  }
+  return hash.digest("hex");
 }

@@ -1,5 +1,7 @@
+import { existsSync } from "node:fs";
 import { readFile, stat } from "node:fs/promises";
 import { dirname, extname, join, resolve } from "node:path";
+import type { Use } from "../../spec/common.ts";
 import type { WrittenSpec } from "../../spec/issue.ts";
 import { adapters } from "../adapters/registry.ts";
 import { isFile, listFiles } from "../core/files.ts";
@@ -7,6 +9,7 @@ import { hashContent } from "../core/hash.ts";
 import { portable } from "../core/paths.ts";
 import { wordsOf } from "../environment/child.ts";
 import { scorers } from "../scorers/registry.ts";
+import { judgesIn } from "../scorers/uses.ts";
 
 const SCRIPT = /\.[cm]?[jt]sx?$/;
 const SOURCE =
@@ -18,10 +21,13 @@ const RELATIVE_IMPORT = /\b(?:from|import|require)\s*\(?\s*["'](\.\.?\/[^"']+)["
  * Hashes the issue's own code, by path: every source file in its folder, whatever the spec names (a module, a
  * command's script, `files`), and whatever those import by a relative path.
  */
-export async function hashCode(dir: string, spec: WrittenSpec): Promise<Record<string, string>> {
+export async function hashCode(dir: string, spec: WrittenSpec, uses: Use[]): Promise<Record<string, string>> {
   const named = [
-    ...spec.systems.flatMap(({ adapter }) => adapters.get(adapter.type).files?.(adapter) ?? []),
-    ...spec.suites.flatMap(({ scorer }) => scorers.get(scorer.type).files?.(scorer) ?? []),
+    ...(spec.plugins ?? []),
+    ...[...spec.systems, ...uses.flatMap(judgesIn)].flatMap(
+      ({ adapter }) => adapters.get(adapter.type).files?.(adapter) ?? [],
+    ),
+    ...uses.flatMap((scorer) => scorers.get(scorer.type).files?.(scorer) ?? []),
     ...spec.systems.flatMap(({ server }) =>
       [server?.start, server?.stop, server?.ready].flatMap((each) => (each ? wordsOf(each) : [])),
     ),
@@ -31,7 +37,10 @@ export async function hashCode(dir: string, spec: WrittenSpec): Promise<Record<s
   const queue = new Set(
     [...own.filter((path) => SOURCE.test(path)), ...named.filter(isOwnCode)].map((path) => resolve(dir, path)),
   );
-  for (const path of spec.files ?? []) {
+  for (const path of [
+    ...(spec.files ?? []),
+    ...named.filter((name) => name.endsWith("/") && isOwnCode(name) && existsSync(resolve(dir, name))),
+  ]) {
     const full = resolve(dir, path);
     const inside = (await stat(full)).isDirectory() ? await listFiles(full, (each) => NOT_CODE.test(`/${each}`)) : [""];
     for (const each of inside) queue.add(join(full, each));

@@ -32,11 +32,14 @@ export function writeLock(dir: string, lock: Lock): Promise<void> {
 }
 
 /** What the statistics need of a lock. A draft is exploratory, whatever grade it aims for. */
-export function designOf({ spec, hash }: Lock, run: Pick<Manifest, "locked" | "selection" | "observed">): Design {
+export function designOf(
+  { spec, hash }: Lock,
+  run: Pick<Manifest, "locked" | "selection" | "observed" | "rescored_from">,
+): Design {
   const models = spec.systems.flatMap(({ id, snapshot, adapter }) => {
     // The Hugging Face router takes "model:provider", and answers with the model alone.
     const asked = adapter.preset === "huggingface" ? String(adapter.model).split(":")[0] : adapter.model;
-    const model = snapshot?.model ?? asked;
+    const model = snapshot?.model ?? asked ?? (adapter.settings as { model?: unknown } | undefined)?.model;
     return typeof model === "string" ? [[id, model.replace(/^models\//, "")]] : [];
   });
   return {
@@ -45,8 +48,14 @@ export function designOf({ spec, hash }: Lock, run: Pick<Manifest, "locked" | "s
     grade: run.locked ? spec.grade : "exploratory",
     lock_hash: run.locked ? hash : null,
     partial: run.selection !== null,
-    notes: Object.entries(run.observed).flatMap(([id, { mismatch }]) => (mismatch ? `${id}: ${mismatch}` : [])),
+    notes: [
+      ...Object.entries(run.observed).flatMap(([id, { mismatch }]) => (mismatch ? `${id}: ${mismatch}` : [])),
+      ...(run.rescored_from && run.rescored_from !== hash
+        ? [`The outputs were made before the present scoring was set, under lock ${run.rescored_from.slice(0, 12)}.`]
+        : []),
+    ],
     axes: spec.axes,
+    metrics: Object.fromEntries(spec.suites.flatMap(({ id, metrics }) => (metrics ? [[id, metrics]] : []))),
     models: Object.fromEntries(models),
   };
 }

@@ -27,7 +27,7 @@ function rebuild(like: unknown, children: [string, unknown][]): unknown {
 }
 
 /** Parts a spec into what the lock holds and, by path, what belongs to the machine. */
-export function splitSpec(spec: Spec): { locked: Spec; machine: Record<string, unknown> } {
+export function splitSpec<T extends object>(spec: T): { locked: T; machine: Record<string, unknown> } {
   const machine: Record<string, unknown> = {};
   const walk = (node: unknown, path: string): unknown => {
     const children = childrenOf(node, path);
@@ -40,7 +40,7 @@ export function splitSpec(spec: Spec): { locked: Spec; machine: Record<string, u
     }
     return rebuild(node, kept);
   };
-  return { locked: walk(spec, "") as Spec, machine };
+  return { locked: walk(spec, "") as T, machine };
 }
 
 /** The topmost paths at which `resolved` has something that `declared` does not. */

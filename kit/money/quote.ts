@@ -1,12 +1,17 @@
 import type { System } from "../../spec/issue.ts";
+import type { Usage } from "../../spec/reply.ts";
+import type { Endpoint } from "../adapters/adapter.ts";
 import { adapters } from "../adapters/registry.ts";
 import { KitError } from "../core/error.ts";
 import { listed, quote as quoted } from "../core/text.ts";
 import type { Issue } from "../issue/issue.ts";
 import type { Plan } from "../run/plan.ts";
 import { requestOf } from "../run/request.ts";
+import { judgePrompt } from "../scorers/judges/judge.ts";
+import { embeddingEndpoint, embeddingModel } from "../scorers/likeness/embedding.ts";
+import { judgesIn } from "../scorers/uses.ts";
 import { sum, tidy } from "../stats/numbers.ts";
-import { endpointOf, isPaid, mostCost, usageCost } from "./tariff.ts";
+import { destinationOf, isPaid, mostCost, usageCost } from "./tariff.ts";
 
 export interface SystemQuote {
   id: string;
@@ -31,14 +36,63 @@ export interface Quote {
   systems: SystemQuote[];
 }
 
+// An answer's length is unknown until it is there. The budget goes by the real one.
+const ANSWER_BYTES = { usual: 1200, long: 50_000 };
+
+function sending({ url, key }: Partial<Endpoint> = {}): Pick<SystemQuote, "host" | "key"> {
+  return { host: url ? new URL(url).host : null, key: key ?? null };
+}
+
+/** The judges and the embeddings, each as if every trial of the plan came before it. */
+function quoteScorers({ scorers, spec, tasks }: Issue, { size: trials, entries }: Plan): SystemQuote[] {
+  const quotes = scorers.flatMap((use): SystemQuote[] => {
+    const total = (usd: number | string | null, attempts: number) =>
+      typeof usd === "number" ? tidy(usd * trials * attempts) : null;
+    const quoted = (system: System, paid: boolean, usual?: Usage, most?: Usage | string) => {
+      const bound = paid ? mostCost(most, system) : 0;
+      const expected_usd = total(paid ? usageCost(usual, system.price) : 0, 1);
+      return {
+        id: `${use.type} ${system.id}`,
+        trials,
+        paid,
+        expected_usd,
+        most_usd: total(bound, spec.run.retries + 1),
+        unbounded: typeof bound === "string" ? bound : null,
+      };
+    };
+    if (use.type === "embedding") {
+      const model = embeddingModel(use as never);
+      const usage = (bytes: number) => ({ input: bytes, output: 0 });
+      return [
+        {
+          ...quoted(model, true, usage(ANSWER_BYTES.usual / 2), usage(2 * ANSWER_BYTES.long)),
+          ...sending(embeddingEndpoint(use as never)),
+        },
+      ];
+    }
+    return judgesIn(use).map((judge) => {
+      const task = tasks.read(entries[0]!);
+      const request = (bytes: number) => ({
+        task_id: task.id,
+        seed: 1,
+        session_id: "",
+        input: judgePrompt({ task, output: "x".repeat(bytes) }, use as never).input,
+      });
+      const forecast = (bytes: number) =>
+        adapters.get(judge.adapter.type).forecast?.(judge.adapter, request(bytes), [], judge);
+      return {
+        ...quoted(judge, isPaid(judge), forecast(ANSWER_BYTES.usual)?.expected, forecast(ANSWER_BYTES.long)?.most),
+        ...sending(destinationOf(judge)),
+      };
+    });
+  });
+  return [...new Map(quotes.map((quote) => [`${quote.id} ${quote.host} ${quote.key}`, quote])).values()];
+}
+
 function quoteSystem(issue: Issue, plan: Plan, system: System): SystemQuote {
   const { run, sweep, parity } = issue.spec;
   const slots = plan.slotsOf(system);
-  const endpoint = endpointOf(system);
-  const settings = (system.adapter.settings ?? {}) as { base_url?: string; api_key_env?: string };
-  const url = endpoint?.url ?? settings.base_url;
-  const host = url !== undefined && URL.canParse(url) ? new URL(url).host : null;
-  const quote = { id: system.id, trials: slots.length, host, key: endpoint?.key ?? settings.api_key_env ?? null };
+  const quote = { id: system.id, trials: slots.length, ...sending(destinationOf(system)) };
   if (!isPaid(system)) return { ...quote, paid: false, expected_usd: 0, most_usd: 0, unbounded: null };
 
   let [expected, most, dearest] = [0, 0, 0];
@@ -79,7 +133,7 @@ export function totalled(systems: SystemQuote[], trials: number, budget_usd: num
 /** What a plan would cost. Nothing is called. */
 export function quotePlan(issue: Issue, plan: Plan): Quote {
   return totalled(
-    plan.systems.map((system) => quoteSystem(issue, plan, system)),
+    [...plan.systems.map((system) => quoteSystem(issue, plan, system)), ...quoteScorers(issue, plan)],
     plan.size,
     issue.spec.run.budget_usd ?? null,
   );

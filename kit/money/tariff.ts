@@ -9,11 +9,23 @@ export function endpointOf({ adapter }: System): Endpoint | undefined {
   return adapters.get(adapter.type).endpoint?.(adapter);
 }
 
+/** Where a system's calls go. An agent in a module or a command says so in its settings. */
+export function destinationOf(system: System): Partial<Endpoint> | undefined {
+  const { base_url: url, api_key_env: key } = (system.adapter.settings ?? {}) as {
+    base_url?: string;
+    api_key_env?: string;
+  };
+  return (
+    endpointOf(system) ??
+    ((url ?? key) ? { url: url && URL.canParse(url) ? url : undefined, key, paid: true } : undefined)
+  );
+}
+
 /** Whether someone sends a bill for its calls. One that runs on a tier of one's own, or is replayed, has none. */
 export function isPaid(system: System): boolean {
   if (adapters.get(system.adapter.type).replays) return false;
   if (system.price || system.max_cost_usd !== undefined || system.hardware === API_TIER) return true;
-  return system.hardware === undefined && Boolean(endpointOf(system)?.paid);
+  return system.hardware === undefined && Boolean(destinationOf(system)?.paid);
 }
 
 export function usageCost(usage: Usage | undefined, price: Price | undefined): number | null {

@@ -18,6 +18,8 @@ export interface Limits {
   paid: boolean;
   /** The dearest request so far. It stands in for the bound where a server bills more than could be foreseen. */
   dearest: number;
+  /** Set by a refused key or a spent quota. The trials under way then send nothing more. */
+  halt?: KitError;
 }
 
 /** Makes the requests of one trial, and keeps count of what they took. */
@@ -50,6 +52,7 @@ export class Attempts implements Control {
     const began = performance.now();
     for (let failures = 0; ; failures++) {
       stop.throwIfAborted();
+      if (limits.halt) throw limits.halt;
       const bound = paid ? mostCost(most, system) : 0;
       const reserved = Math.max(typeof bound === "number" ? bound : 0, limits.dearest);
       const settle = paid || reserved > 0 ? await purse?.reserve(reserved, stop) : undefined;
@@ -69,7 +72,10 @@ export class Attempts implements Control {
         if (free || error instanceof KitError) cost = 0;
         else if (spent?.cost_usd !== undefined) cost = spent.cost_usd;
         stop.throwIfAborted();
-        if (error instanceof KitError) throw error;
+        if (error instanceof KitError) {
+          limits.halt = error;
+          throw error;
+        }
         if (spent) this.wasted.push(spent);
         if (wait_ms) pacer.pause(wait_ms);
         if (!retry || failures >= run.retries) throw error;

@@ -18,6 +18,7 @@ export interface Outcome {
   error?: { kind: "error" | "timeout"; message: string };
   /** The workspace as the system left it. The caller removes it. */
   workspace?: string;
+  session_id?: string;
 }
 
 export const USAGE_KINDS = ["input", "cached_input", "cache_write", "output", "reasoning"] as const;
@@ -101,7 +102,8 @@ export async function callSystem(
       await removeWorkspace(outcome.workspace);
       outcome.workspace = await freshWorkspace(workspace, issueDir);
     }
-    const first = { ...request, session_id: randomUUID(), workspace: outcome.workspace };
+    outcome.session_id = randomUUID();
+    const first = { ...request, session_id: outcome.session_id, workspace: outcome.workspace };
     const ask = (each: Request) => session.call(each, signal, attempts);
     const started = performance.now();
     const response = await (turns.length > 0 ? converse(ask, first, turns) : ask(first));

@@ -4,17 +4,20 @@ import type { Machine, Observed } from "../../spec/manifest.ts";
 import type { Trial } from "../../spec/trial.ts";
 import { adapters } from "../adapters/registry.ts";
 import type { Effects } from "../core/effects.ts";
+import { readSecret } from "../core/secrets.ts";
 import { quote } from "../core/text.ts";
 import { meterPower } from "../hardware/gpus.ts";
 import { imageDigest, mismatchOf } from "../hardware/machine.ts";
 import { withServer } from "../hardware/server.ts";
 import type { Issue } from "../issue/issue.ts";
 import type { Purse } from "../money/ledger.ts";
-import { endpointOf, isPaid } from "../money/tariff.ts";
+import { destinationOf, isPaid } from "../money/tariff.ts";
+import { scored } from "../scorers/score.ts";
+import type { Services } from "../scorers/services.ts";
 import type { Entry } from "../store/stored-run.ts";
 import type { Limits } from "./attempts.ts";
 import { callSystem, type Outcome } from "./call.ts";
-import { entryOf, scored } from "./entry.ts";
+import { entryOf } from "./entry.ts";
 import type { Pacer } from "./pacer.ts";
 import type { Planned } from "./plan.ts";
 import { requestOf } from "./request.ts";
@@ -27,7 +30,7 @@ const CHECK_TIMEOUT_MS = 30_000;
 export interface Driver {
   concurrency: number;
   /** A call that is not scored: a warm-up or a probe. */
-  probe(planned: Planned): Promise<Outcome>;
+  probe(planned: Planned, retries?: number): Promise<Outcome>;
   trial(planned: Planned, earlier?: Trial): Promise<Entry>;
 }
 
@@ -36,16 +39,17 @@ export interface Bench {
   issue: Issue;
   machine: Machine;
   purse: Purse;
+  services: Services;
   pacerOf(system: System): Pacer;
   observe(system: System, facts: Observed): void;
   effects: Effects;
 }
 
 function runsHere(system: System): boolean {
-  const endpoint = endpointOf(system);
+  const url = destinationOf(system)?.url;
   return (
     !adapters.get(system.adapter.type).replays &&
-    (!endpoint || /^(localhost|127\.[\d.]+|\[::1\])$/.test(new URL(endpoint.url).hostname))
+    (!url || /^(localhost|127\.[\d.]+|\[::1\])$/.test(new URL(url).hostname))
   );
 }
 
@@ -76,13 +80,15 @@ export async function drive(bench: Bench, system: System, work: (driver: Driver)
     paid: isPaid(system),
     dearest: 0,
   };
+  // So that it is masked, whatever its name.
+  readSecret(destinationOf(system)?.key ?? "");
   const clock = adapter.replays ? null : new WallClock();
   const session = await adapter.start(system.adapter, issue.contextOf(system));
   const call = (planned: Planned, own = limits) => callSystem(session, requestOf(issue, planned), own, issue.dir);
   const driver: Driver = {
     concurrency: system.concurrency ?? spec.run.concurrency,
-    async probe(planned) {
-      const outcome = await call(planned, { ...limits, run: { ...spec.run, cache: false } });
+    async probe(planned, retries = spec.run.retries) {
+      const outcome = await call(planned, { ...limits, run: { ...spec.run, retries, cache: false } });
       await removeWorkspace(outcome.workspace);
       return outcome;
     },
@@ -90,7 +96,10 @@ export async function drive(bench: Bench, system: System, work: (driver: Driver)
       const end = clock?.start();
       const outcome = await call(planned);
       try {
-        return await scored(issue, entryOf(spec, planned, outcome, end?.() ?? null, earlier));
+        return await scored(bench.services, entryOf(spec, planned, outcome, end?.() ?? null, earlier), {
+          workspace: outcome.workspace,
+          session_id: outcome.session_id,
+        });
       } finally {
         if (outcome.workspace) await removeWorkspace(outcome.workspace);
       }

@@ -6,7 +6,6 @@ import type { Spent } from "../adapters/adapter.ts";
 import { redact } from "../core/secrets.ts";
 import { clip } from "../core/text.ts";
 import type { Issue } from "../issue/issue.ts";
-import { scoreOutput } from "../scorers/score.ts";
 import { costOf, type Rates } from "../stats/cost.ts";
 import { forfeited } from "../stats/failures.ts";
 import type { Entry } from "../store/stored-run.ts";
@@ -103,6 +102,12 @@ export function entryOf(spec: Spec, planned: Planned, outcome: Outcome, wallMs: 
     cache_write_tokens: tokens("cache_write"),
     output_tokens: tokens("output"),
     reasoning_tokens: tokens("reasoning"),
+    judge_passed: null,
+    judges_agree: null,
+    judge_cost_usd: null,
+    label: null,
+    prediction: null,
+    probability: null,
     load_ms: rounded(response?.load_ms),
     peak_memory_mb: rounded(response?.peak_memory_mb),
   };
@@ -114,9 +119,19 @@ function spentBy(trial: Trial): Spent {
   return { usage: Object.fromEntries(usage), cost_usd: trial.cost_basis === "reported" ? trial.cost_usd! : undefined };
 }
 
-/** An entry with its verdict. */
-export async function scored(issue: Issue, { trial, output }: Entry): Promise<Entry> {
-  if (forfeited(trial)) return { trial: { ...trial, passed: false, score: 0 }, output };
-  const { reason, evidence, ...verdict } = await scoreOutput(issue, issue.tasks.byId.get(trial.task_id)!, output);
-  return { trial: { ...trial, ...verdict }, output: { ...output, reason, evidence } };
+/** A stored trial with the task's columns and the system's prices as they are now, waiting to be scored. */
+export function unscored({ spec, tasks }: Issue, { trial, output }: Entry): Entry {
+  const { scorer, index, ...columns } = tasks.byId.get(trial.task_id)!;
+  const system = spec.systems.find(({ id }) => id === trial.system)!;
+  const verdict = forfeited(trial) ? {} : { passed: null, score: null, failure: "scorer_error" };
+  return {
+    trial: {
+      ...trial,
+      ...columns,
+      ...verdict,
+      hardware: system.hardware ?? null,
+      ...costOf(trial, ratesOf(spec, system)),
+    },
+    output,
+  };
 }

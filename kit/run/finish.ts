@@ -33,3 +33,8 @@ export async function finishRun(
   await writeJson(join(dir, MANIFEST_FILE), { ...manifest, finished_at: new Date().toISOString() });
   return summary;
 }
+
+/** Marks a run unfinished before its tables are rewritten, so that a crash leaves something to resume. */
+export function reopen(dir: string, manifest: Manifest): Promise<void> {
+  return writeJson(join(dir, MANIFEST_FILE), { ...manifest, finished_at: null });
+}

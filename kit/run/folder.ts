@@ -82,6 +82,7 @@ export async function beginSitting(
   plan: Plan,
   earlier: Manifest | null,
   command: string[] | null,
+  source?: Manifest,
 ): Promise<Manifest> {
   const sitting = await describeSitting(issue, command);
   const manifest: Manifest = earlier
@@ -99,6 +100,15 @@ export async function beginSitting(
         finished_at: null,
         published_at: null,
       };
+  if (source && !earlier) {
+    // The timings are those of the machine that made the outputs.
+    const { started_at, kit_version, commit, dirty, command, machine, settings, observed, resumed } = source;
+    const first = { started_at, kit_version, commit, dirty, command, machine, settings, observed };
+    Object.assign(manifest, first, {
+      resumed: [...resumed, sitting],
+      rescored_from: source.rescored_from ?? source.lock_hash,
+    });
+  }
   if (!earlier) await writeLock(dir, issue.lock);
   await writeJson(join(dir, MANIFEST_FILE), manifest);
   return manifest;

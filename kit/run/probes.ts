@@ -32,7 +32,8 @@ export async function sweepLevel(
   const latencies_ms: number[] = [];
   const started = performance.now();
   await inParallel(calls, concurrency, async (planned) => {
-    const latency = (await driver.probe(planned)).response?.latency_ms;
+    // With no retries, so that a server that turns calls away shows it.
+    const latency = (await driver.probe(planned, 0)).response?.latency_ms;
     if (latency != null) latencies_ms.push(Math.round(latency * 1000) / 1000);
   });
   const wall_ms = Math.round((performance.now() - started) * 1000) / 1000;

@@ -6,7 +6,7 @@ import type { Journal } from "./journal.ts";
 
 function surpriseIn({ trial, output }: Entry): [kind: string, text: string] | undefined {
   if (output.error !== null) return ["error", output.error];
-  if (trial.failure === "scorer_error") return ["scorer", output.reason!];
+  if (trial.passed === null && trial.failure !== "pending") return ["scorer", output.reason!];
   if (output.output?.includes(MASK))
     return ["mask", "its output held the value of a secret variable, which was masked before scoring"];
   return undefined;

@@ -92,6 +92,13 @@ export async function schedule(bench: Bench, { dir, plan, missing, perform }: Wo
   for (const halt of due.length > halts.length ? halts : [])
     effects.warn?.(`${quote(halt.system)} is left out for now: ${halt.reason}`);
   if (probing) await checkParity(bench, due, probes, guarded, save);
+  const pair: string[] = probing && !parityOf(probes) ? (issue.spec.parity?.systems ?? []) : [];
+  const absent = halts.find((halt) => pair.includes(halt.system));
+  for (const system of absent ? due.filter(({ id }) => pair.includes(id)) : []) {
+    await guarded(system, () =>
+      Promise.reject(new Halted(`it waits for its parity check with ${quote(absent!.system)}.`)),
+    );
+  }
 
   const runSystem = (system: System) =>
     guarded(system, () =>

@@ -1,10 +1,13 @@
+import { API_TIER } from "../../spec/hardware.ts";
 import { type Profile, profile as profileSchema } from "../../spec/settings.ts";
 import { KitError } from "../core/error.ts";
 import { isRecord } from "../core/hash.ts";
 import { check, describe } from "../core/problems.ts";
 import { didYouMean, quote } from "../core/text.ts";
 import type { Issue } from "../issue/issue.ts";
+import { scorersInUse } from "../issue/scorers-in-use.ts";
 import { endpointOf } from "../money/tariff.ts";
+import { judgesIn, within } from "../scorers/uses.ts";
 
 /** What belongs to the machine. A caller's value wins over the environment's, a profile's and the spec's, in turn. */
 export interface SettingOptions extends Omit<Profile, "systems"> {
@@ -43,7 +46,8 @@ function setDefined(target: object, values: object): void {
 /** The issue with this machine's settings. The lock is untouched. */
 export function withSettings(issue: Issue, options: SettingOptions): Issue {
   const spec = structuredClone(issue.spec);
-  const ids = spec.systems.map(({ id }) => id);
+  const judges = spec.suites.flatMap(({ scorer }) => [...within(scorer)]).flatMap(judgesIn);
+  const ids = [...spec.systems, ...judges].map(({ id }) => id);
   const name = options.profile ?? (process.env.KIT_PROFILE || undefined);
   const profiles = new Map(Object.entries(spec.profiles ?? {}));
   if (name !== undefined && !profiles.has(name))
@@ -68,8 +72,8 @@ export function withSettings(issue: Issue, options: SettingOptions): Issue {
     if (stranger !== undefined)
       throw new KitError(`The issue has no system ${quote(stranger)}.${didYouMean(stranger, ids)}`);
     setDefined(spec.run, { concurrency, budget_usd, cache });
-    for (const tier of spec.hardware) setDefined(tier, { provider, region });
-    for (const system of spec.systems) {
+    for (const tier of spec.hardware.filter(({ id }) => id !== API_TIER)) setDefined(tier, { provider, region });
+    for (const system of [...spec.systems, ...judges]) {
       const own = Object.hasOwn(systems, system.id) ? systems[system.id]! : {};
       if (concurrency !== undefined) delete system.concurrency;
       setDefined(system, {
@@ -86,5 +90,5 @@ export function withSettings(issue: Issue, options: SettingOptions): Issue {
       setDefined(connection, { base_url: own.base_url ?? base_url, api_key_env: own.api_key_env });
     }
   }
-  return { ...issue, spec };
+  return { ...issue, spec, scorers: scorersInUse(spec, issue.tasks) };
 }

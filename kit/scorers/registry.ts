@@ -1,9 +1,33 @@
 import { Registry } from "../core/registry.ts";
-import { contains } from "./contains.ts";
-import { exact } from "./exact.ts";
-import { numeric } from "./numeric.ts";
-import { recorded } from "./recorded.ts";
-import { regex } from "./regex.ts";
+import { pluginScorer } from "../plugins/proxies.ts";
+import { command } from "./agents/command.ts";
+import { tools } from "./agents/tools.ts";
+import { choice } from "./answers/choice.ts";
+import { contains } from "./answers/contains.ts";
+import { exact } from "./answers/exact.ts";
+import { numeric } from "./answers/numeric.ts";
+import { ranking } from "./answers/ranking.ts";
+import { recorded } from "./answers/recorded.ts";
+import { regex } from "./answers/regex.ts";
+import { all, any, not, weighted } from "./combine.ts";
+import { json } from "./form/json.ts";
+import { blocklist, keywords, phrases } from "./form/phrases.ts";
+import { length, linePrefixes } from "./form/shape.ts";
+import { workflow } from "./form/workflow.ts";
+import { human } from "./judges/human.ts";
+import { judge } from "./judges/judge.ts";
+import { embedding } from "./likeness/embedding.ts";
+import { point } from "./likeness/point.ts";
+import { sentiment } from "./likeness/sentiment.ts";
+import { dice, levenshtein, tokenF1, wer } from "./likeness/text.ts";
 import type { Scorer } from "./scorer.ts";
 
-export const scorers = new Registry<Scorer>("scorer", [exact, contains, regex, numeric, recorded]);
+const BUILT_IN: Scorer[][] = [
+  [exact, contains, regex, numeric, choice, ranking, recorded],
+  [json, length, linePrefixes, phrases, keywords, blocklist, workflow],
+  [levenshtein, dice, tokenF1, wer, point, embedding, sentiment],
+  [tools, command, judge, human],
+  [all, any, not, weighted],
+];
+
+export const scorers = new Registry<Scorer>("scorer", BUILT_IN.flat(), pluginScorer);

@@ -1,40 +1,152 @@
-import type { Use } from "../../spec/common.ts";
 import type { Output, Trial } from "../../spec/trial.ts";
 import { messageOf } from "../core/error.ts";
-import type { Issue } from "../issue/issue.ts";
-import type { TaskEntry } from "../tasks/task-set.ts";
+import { redact } from "../core/secrets.ts";
+import { clip } from "../core/text.ts";
+import { forfeited } from "../stats/failures.ts";
+import { tidy } from "../stats/numbers.ts";
+import { seeded, uniform } from "../stats/random.ts";
+import { toolCallsIn } from "../stats/transcript.ts";
+import type { Entry } from "../store/stored-run.ts";
+import { allOf, scoreOf } from "./combine.ts";
+import { evidenceIn } from "./evidence.ts";
+import { extract } from "./extract.ts";
+import { measured } from "./measure.ts";
 import { scorers } from "./registry.ts";
-import type { Answer, Verdict } from "./scorer.ts";
-
-export type Scoring = Pick<Trial, "passed" | "score" | "failure"> & Pick<Output, "reason" | "evidence">;
+import type { Answer, Evidence, Scoring, Verdict } from "./scorer.ts";
+import type { Services } from "./services.ts";
+import { resolveScorer, type ScorerUse, turnOf } from "./uses.ts";
 
 function parsed<T>(json: string | null): T | undefined {
   return json === null ? undefined : JSON.parse(json);
 }
 
-async function verdictOf(use: Use, answer: Answer): Promise<Verdict> {
+async function once(use: ScorerUse, answer: Answer, context: Scoring): Promise<Verdict> {
   try {
-    return await scorers.get(use.type).score(answer, use);
+    const output = use.extract ? await extract(use.extract, answer.output, answer.data) : answer.output;
+    if (output === undefined)
+      return { passed: false, failure: "no_answer", reason: "the output has nothing to extract", answer: "" };
+    const verdict = await scorers.get(use.type).score({ ...answer, output }, use, context);
+    return { answer: output, ...verdict };
   } catch (error) {
     return { passed: null, failure: "scorer_error", reason: `the scorer ${use.type} failed: ${messageOf(error)}` };
   }
 }
 
-/** Scores an output as it is stored, so that a run and its verification see the very same thing. */
-export async function scoreOutput(issue: Issue, entry: TaskEntry, stored: Output): Promise<Scoring> {
-  const verdict = await verdictOf(entry.scorer ?? issue.spec.suites.find(({ id }) => id === entry.suite)!.scorer, {
-    task: issue.tasks.read(entry),
-    output: stored.output ?? "",
-    data: parsed(stored.data),
-    transcript: parsed(stored.transcript),
-    evidence: parsed(stored.evidence),
-  });
-  const { passed, reason } = verdict;
+function turnAnswer(answer: Answer, index: number): Answer {
+  const { output, tool_calls = [] } = answer.turns![index]!;
+  return { task: turnOf(answer.task, index), seed: answer.seed, output, tool_calls };
+}
+
+async function onTurn(use: ScorerUse, answer: Answer, index: number, context: Scoring): Promise<Verdict> {
+  const verdict = await scoreWith(use, turnAnswer(answer, index), context);
+  return { ...verdict, reason: `turn ${index + 1}: ${verdict.reason}` };
+}
+
+/** Samples are drawn by task and seed, so that every system is scored on the same turns and sessions. */
+async function scoreWith(use: ScorerUse, answer: Answer, context: Scoring): Promise<Verdict> {
+  const { on = "end", ...plain } = use;
+  if (on === "end") return once(use, answer, context);
+  const draw = (turn: number) => uniform(seeded("sample", answer.task.id, answer.seed, turn));
+  if (typeof on === "object" && "sessions" in on && draw(-1) >= on.sessions)
+    return { passed: true, skipped: true, reason: "outside the sample" };
+  if (!answer.turns) return once(use, answer, context);
+  const draws = answer.turns.map((_, turn) => draw(turn));
+  // At least one turn of each conversation is scored.
+  const share = typeof on === "object" && "turns" in on ? Math.max(on.turns, Math.min(...draws)) : 1;
+  const verdicts = [];
+  for (const [turn, drawn] of draws.entries())
+    if (drawn <= share) verdicts.push(await onTurn(plain as ScorerUse, answer, turn, context));
+  return allOf(verdicts);
+}
+
+/** The task's scorer, and that of each earlier turn that has a scorer or an expected answer of its own. */
+async function scoreTask(
+  use: ScorerUse,
+  turnScorers: (ScorerUse | undefined)[],
+  answer: Answer,
+  context: Scoring,
+): Promise<Verdict> {
+  const verdict = await scoreWith(use, answer, context);
+  const others = [];
+  for (const [i, turn] of (answer.turns ? (answer.task.turns ?? []) : []).entries()) {
+    const unscored = turn.expected !== undefined && i < answer.turns!.length - 1 && (use.on ?? "end") === "end";
+    const own = turnScorers[i] ?? (unscored ? use : undefined);
+    if (own) others.push(await onTurn(own, answer, i, context));
+  }
+  return others.length > 0 ? allOf([...others, verdict]) : verdict;
+}
+
+function answerOf(services: Services, { task_id, seed, output, data, transcript, turns }: Output): Answer {
+  const { tasks } = services.issue;
+  const messages = parsed<unknown[]>(transcript);
+  const task = tasks.read(tasks.byId.get(task_id)!);
   return {
-    passed,
-    score: passed === null ? null : (verdict.score ?? Number(passed)),
-    failure: passed ? null : (verdict.failure ?? "wrong_answer"),
-    reason,
-    evidence: verdict.evidence === undefined ? stored.evidence : JSON.stringify(verdict.evidence),
+    task,
+    seed,
+    output: output ?? "",
+    data: parsed(data),
+    transcript: messages,
+    tool_calls: messages ? toolCallsIn(messages) : [],
+    turns: parsed(turns),
+  };
+}
+
+/** An entry with its verdict. It is scored as it is stored, so that a run and its verification see the same. */
+export async function scored(
+  services: Services,
+  { trial, output }: Entry,
+  now: Omit<Evidence, "evidence"> = {},
+): Promise<Entry> {
+  const { issue, live } = services;
+  const entry = issue.tasks.byId.get(trial.task_id)!;
+  const suite = issue.spec.suites.find(({ id }) => id === entry.suite)!;
+  const answer = answerOf(services, output);
+  if (forfeited(trial))
+    return { trial: { ...trial, passed: false, score: 0, ...measured(suite.metrics, answer, null) }, output };
+
+  const stored = parsed<Record<string, unknown>>(output.evidence) ?? {};
+  const judges: Pick<Trial, "judge_passed" | "judges_agree" | "judge_cost_usd"> = {
+    judge_passed: null,
+    judges_agree: null,
+    judge_cost_usd: null,
+  };
+  let judgeCost: number | undefined;
+  const context: Scoring = {
+    ...now,
+    stored,
+    live,
+    services,
+    evidence: evidenceIn(stored, live),
+    score: (use, part) => scoreWith(use, part, context),
+    judged(passed, unanimous, cost) {
+      if (passed !== null) judges.judge_passed = passed && (judges.judge_passed ?? true);
+      if (unanimous !== null) judges.judges_agree = unanimous && (judges.judges_agree ?? true);
+      judgeCost = (judgeCost ?? 0) + (cost ?? NaN);
+      judges.judge_cost_usd = Number.isNaN(judgeCost) ? null : tidy(judgeCost);
+    },
+  };
+  const use = entry.scorer ?? suite.scorer;
+  const turnScorers =
+    answer.task.turns?.map(({ scorer }) => scorer && resolveScorer(scorer, [], issue.catalogue).value) ?? [];
+  let verdict = await scoreTask(use, turnScorers, answer, context);
+  if (verdict.skipped)
+    verdict = { passed: null, failure: "scorer_error", reason: "every scorer left this trial outside its sample" };
+  const { passed } = verdict;
+  const graded = suite.partial_credit || scorers.get(use.type).graded;
+  const score = passed === null ? null : graded ? tidy(Math.min(1, Math.max(0, scoreOf(verdict)))) : Number(passed);
+  return {
+    trial: {
+      ...trial,
+      passed,
+      score,
+      failure: passed ? null : (verdict.failure ?? "wrong_answer"),
+      ...judges,
+      ...measured(suite.metrics, answer, verdict),
+    },
+    output: {
+      ...output,
+      reason: clip(redact(verdict.reason), 4000).toWellFormed(),
+      evidence: Object.keys(stored).length > 0 ? JSON.stringify(stored) : null,
+    },
   };
 }

@@ -1,37 +1,74 @@
 import type { z } from "zod";
+import type { Use } from "../../spec/common.ts";
+import type { ToolCall } from "../../spec/reply.ts";
 import type { Task } from "../../spec/task.ts";
 import type { Extension } from "../core/registry.ts";
+import type { Services } from "./services.ts";
 
-/** What a scorer is shown of one trial. */
+/** What a scorer is shown of one trial, or of one turn of it. */
 export interface Answer {
   task: Task;
+  seed: number;
+  /** After `extract`, where the scorer has one. */
   output: string;
   data?: unknown;
   transcript?: unknown[];
-  /** What was stored with the output: a recorded score, or this scorer's evidence when the trial is verified. */
-  evidence?: unknown;
+  tool_calls: ToolCall[];
+  /** The turns of a conversation. */
+  turns?: { output: string; tool_calls?: ToolCall[] }[];
 }
 
 export interface Verdict {
   /** Null where the trial cannot be scored yet, through no fault of the system's. */
   passed: boolean | null;
-  /** From 0 to 1. By default 1 for a pass and 0 otherwise. */
+  /** From 0 to 1. It counts only where the suite gives partial credit; otherwise a pass is 1 and a failure 0. */
   score?: number;
   reason: string;
   /** The kind of failure. By default `wrong_answer`. */
   failure?: string;
-  /** Whatever the verdict rests on besides the task and the output. */
-  evidence?: unknown;
+  /** The answer as the scorer read it, for a suite's metrics. By default, the output. */
+  answer?: string;
+  /** True where the trial is outside the scorer's sample. A combination then leaves it out. */
+  skipped?: boolean;
 }
 
-export interface Scorer<Options extends z.ZodObject = z.ZodObject> extends Extension<Options> {
+/** What every scorer, a user's too, may rely on besides the answer. */
+export interface Evidence {
+  /**
+   * Returns the JSON that is stored under `key`, or else makes and stores it. `verify` makes none, so put through
+   * here whatever needs a model, a server or the workspace. The key should hold all that the value depends on.
+   */
+  evidence<T>(key: unknown, make: () => T | Promise<T>): Promise<T>;
+  /** Known only while the trial is being run. */
+  workspace?: string;
+  session_id?: string;
+}
+
+/** What the built-in scorers have besides. */
+export interface Scoring extends Evidence {
+  /** All of the trial's evidence. */
+  stored: Record<string, unknown>;
+  live: boolean;
+  services: Services;
+  score(use: Use, answer: Answer): Promise<Verdict>;
+  /** Records what a panel of judges said, and what it cost. */
+  judged(passed: boolean | null, unanimous: boolean | null, cost: number | null): void;
+}
+
+export interface Scorer<Options extends z.ZodObject = z.ZodObject, Context = Scoring> extends Extension<Options> {
   /** Raised whenever the same output could get another score. Locks record it. */
   revision: number;
+  /** True where its score is the point of it, and counts without `partial_credit`. */
+  graded?: boolean;
+  /** Turns a case in another benchmark's form into a task. */
+  taskOf?(record: Record<string, unknown>): Record<string, unknown>;
   /** Says what is wrong with a task that this scorer could not score, before any system runs. */
   checkTask?(task: Task, options: z.output<Options>): string | undefined;
-  score(answer: Answer, options: z.output<Options>): Verdict | Promise<Verdict>;
+  score(answer: Answer, options: z.output<Options>, context: Context): Verdict | Promise<Verdict>;
 }
 
-export function defineScorer<Options extends z.ZodObject>(scorer: Scorer<Options>): Scorer<Options> {
+export function defineScorer<Options extends z.ZodObject, Context = Scoring>(
+  scorer: Scorer<Options, Context>,
+): Scorer<Options, Context> {
   return scorer;
 }

@@ -1,5 +1,5 @@
 import type { Comparison, Summary } from "../../spec/summary.ts";
-import { plural, points } from "./format.ts";
+import { dollars, plural, points } from "./format.ts";
 
 /** The comparison of each system with the next one down. */
 export function neighbours({ systems, comparisons }: Summary): Comparison[] {
@@ -16,15 +16,52 @@ export function remarks({ systems, detectable_gap, notes }: Summary): string[] {
       "≈ An estimate: the hardware's hourly rate and power, times wall time.",
     unsteady.length > 0 &&
       `† The spread across seeds exceeds the gap to another system, for ${unsteady.length > 6 ? plural(unsteady.length, "system") : unsteady.join(", ")}.`,
-    ...systems.flatMap(({ id, trials, unscored, errors, unpriced_errors, flags, served_models, cached }) => [
-      flags.includes("served_model") &&
-        `Flagged: ${id} was served by ${served_models.join(", ")}, not only by its locked snapshot.`,
-      flags.includes("errors") && `Flagged: ${points(errors / trials)}% of the trials of ${id} erred.`,
-      cached > 0 && `${id}: its timings leave out ${plural(cached, "trial")} from the cache.`,
-      errors > 0 && `${id}: ${plural(errors, "trial")} erred, counted as failed.`,
-      unpriced_errors > 0 && `${id}: its cost leaves out ${plural(unpriced_errors, "error")} of unknown cost.`,
-      unscored > 0 && `${id}: its scores leave out ${plural(unscored, "trial")} that could not be scored yet.`,
-    ]),
+    ...systems.flatMap(
+      ({
+        id,
+        trials,
+        unscored,
+        errors,
+        unpriced_errors,
+        flags,
+        served_models,
+        cached,
+        judge_cost_usd,
+        judge_agreement,
+      }) => [
+        judge_cost_usd !== null && `${id}: judging cost ${dollars(judge_cost_usd)}, which its cost leaves out.`,
+        judge_agreement !== null && `${id}: the judges were unanimous on ${points(judge_agreement)}% of its trials.`,
+        flags.includes("served_model") &&
+          `Flagged: ${id} was served by ${served_models.join(", ")}, not only by its locked snapshot.`,
+        flags.includes("errors") && `Flagged: ${points(errors / trials)}% of the trials of ${id} erred.`,
+        cached > 0 && `${id}: its timings leave out ${plural(cached, "trial")} from the cache.`,
+        errors > 0 && `${id}: ${plural(errors, "trial")} erred, counted as failed.`,
+        unpriced_errors > 0 && `${id}: its cost leaves out ${plural(unpriced_errors, "error")} of unknown cost.`,
+        unscored > 0 && `${id}: its scores leave out ${plural(unscored, "trial")} that could not be scored yet.`,
+      ],
+    ),
     ...notes,
+  ].filter((remark) => remark !== false);
+}
+
+export interface ReviewState {
+  /** How many of the judges' verdicts are in the sample, and how many of those a person has checked. */
+  sampled: number;
+  checked: number;
+  /** The share of people's ratings that agree with the judges. */
+  agreement: number | null;
+  /** How many trials a panel scores, and Krippendorff's alpha among its raters. */
+  panel: number;
+  alpha: number | null;
+  raters: string[];
+}
+
+export function reviewRemarks({ sampled, checked, agreement, panel, alpha, raters }: ReviewState): string[] {
+  return [
+    sampled > 0 &&
+      `People have checked ${checked} of a blind sample of ${plural(sampled, "verdict")} of the judges${agreement === null ? "" : `, and agree with ${points(agreement)}%`}.`,
+    panel > 0 &&
+      `A panel scores ${plural(panel, "trial")}. ${alpha === null ? "No trial has two ratings yet" : `Its Krippendorff's alpha is ${alpha.toFixed(2)}`}.`,
+    raters.length > 0 && `Rated by ${raters.join(", ")}.`,
   ].filter((remark) => remark !== false);
 }

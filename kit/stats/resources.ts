@@ -83,6 +83,10 @@ export function resources(system: string, trials: readonly Trial[], tasks: Task[
   const wallMs = total(timed, (trial) => trial.wall_ms);
   return {
     cost_usd: knownTotal(trials, cost),
+    judge_cost_usd: knownTotal(
+      trials.filter((trial) => (trial.judge_passed ?? trial.judge_cost_usd) !== null),
+      (trial) => trial.judge_cost_usd,
+    ),
     cost_estimated: trials.some((trial) => trial.cost_basis === "estimate"),
     unpriced_errors: known.includes(cost) ? sum(trials, (trial) => Number(trial.cost_usd === null)) : 0,
     cost_per_success_usd: ratios.get(cost) ?? null,

@@ -1,9 +1,11 @@
+import type { Metrics } from "../../spec/issue.ts";
 import type { Comparison, Summary, SystemSummary } from "../../spec/summary.ts";
 import type { Trial } from "../../spec/trial.ts";
 import { axisRates, normalise, type Standing, standings, type Weights } from "./composite.ts";
 import { erred, MOST_ERRORS } from "./failures.ts";
 import { rateInterval } from "./interval.ts";
-import { compareText, groupBy, quantile, sum, tidy } from "./numbers.ts";
+import { metricsOf } from "./metrics/summary.ts";
+import { compareText, groupBy, mean, quantile, sum, tidy } from "./numbers.ts";
 import { ALPHA, holm, pairedDifference } from "./paired.ts";
 import { passAtK, seedSpread } from "./repeats.ts";
 import { resources } from "./resources.ts";
@@ -13,6 +15,8 @@ import { byTask, resampleRate, stratify, type TaskResult } from "./strata.ts";
 export interface Design extends Pick<Summary, "title" | "version" | "grade" | "lock_hash" | "partial" | "notes"> {
   /** By system, the name that its server must answer with. */
   models: Record<string, string>;
+  /** By suite. */
+  metrics: Record<string, Metrics>;
   axes: readonly { id: string; weight: number }[];
 }
 
@@ -23,7 +27,7 @@ export interface SummaryOptions {
 
 /** The one way from trials to numbers. It is pure, and the order of the trials does not matter. */
 export function summarise(trials: readonly Trial[], design: Design, options: SummaryOptions = {}): Summary {
-  const { axes, models, ...labels } = design;
+  const { axes, models, metrics, ...labels } = design;
   const present = new Set<string>();
   for (const trial of trials) present.add(trial.axis);
   const weigh = (chosen?: Weights) =>
@@ -34,7 +38,7 @@ export function summarise(trials: readonly Trial[], design: Design, options: Sum
 
   const systems = [...groupBy(trials, (trial) => trial.system)]
     .sort(([a], [b]) => compareText(a, b))
-    .map(([id, own]) => describeSystem(id, own, weights, Object.hasOwn(models, id) ? models[id] : undefined));
+    .map(([id, own]) => describeSystem(id, own, weights, design));
   const byId = new Map(systems.map((system) => [system.id, system]));
   const table = standings(systems, weights);
   const comparisons = compareAll(table, (id) => byId.get(id)!.scores, weights);
@@ -55,7 +59,8 @@ export function summarise(trials: readonly Trial[], design: Design, options: Sum
   };
 }
 
-function describeSystem(id: string, trials: Trial[], weights: Weights, model: string | undefined) {
+function describeSystem(id: string, trials: Trial[], weights: Weights, { models, metrics }: Design) {
+  const model = Object.hasOwn(models, id) ? models[id] : undefined;
   const tasks = byTask(trials);
   const strata = stratify(tasks);
   const rates = axisRates(id, strata);
@@ -67,6 +72,7 @@ function describeSystem(id: string, trials: Trial[], weights: Weights, model: st
   const flags: SystemSummary["flags"] = [];
   if (errors > MOST_ERRORS * trials.length) flags.push("errors");
   if (model !== undefined && served_models.some((served) => served !== model)) flags.push("served_model");
+  const panels = trials.filter((trial) => trial.judges_agree !== null);
   const figures = {
     hardware: trials[0]!.hardware,
     tasks: new Set(trials.map((trial) => trial.task_id)).size,
@@ -82,6 +88,8 @@ function describeSystem(id: string, trials: Trial[], weights: Weights, model: st
     ),
     provenance: sortedRecord(origins, (some) => meanOf(some, (task) => task.score)),
     ...passAtK(id, tasks),
+    metrics: metricsOf(id, tasks, metrics),
+    judge_agreement: panels.length > 0 ? tidy(mean(panels, (trial) => Number(trial.judges_agree))) : null,
     failures: sortedRecord(
       groupBy(trials, (trial) => trial.failure),
       (some) => some.length,

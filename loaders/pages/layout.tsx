@@ -3,7 +3,7 @@ import { renderToString } from "preact-render-to-string";
 import { Link } from "../../kit/charts/parts.tsx";
 import { KIT_VERSION } from "../../kit/core/paths.ts";
 import type { Edition } from "../edition.ts";
-import { VIEWS, type View } from "../routes.ts";
+import { VIEWS, type View, viewsOf } from "../routes.ts";
 import { readSite } from "../stage.ts";
 
 const LONG_DATE = new Intl.DateTimeFormat("en-GB", { dateStyle: "long", timeZone: "UTC" });
@@ -63,7 +63,12 @@ export function markdown({ title, root, body, script }: Page): string {
 /** Where a page's script takes over. Its children are what a reader without JavaScript gets. */
 export function App({ props, children }: { props: object; children?: ComponentChildren }) {
   return (
-    <div id="app" data-props={JSON.stringify(props)}>
+    <div
+      id="app"
+      data-props={JSON.stringify(props, (key, value) =>
+        key === "confusion" && Array.isArray(value) ? undefined : value,
+      )}
+    >
       <p class="empty">The controls of this page need JavaScript.</p>
       {children}
     </div>
@@ -98,9 +103,9 @@ export function issueMarkdown(edition: Edition, view: View, { lead, body, script
   const content = (
     <>
       <nav class="views" aria-label="This issue">
-        {Object.entries(VIEWS).map(([name, label]) => (
+        {viewsOf(edition).map((name) => (
           <a href={`${name}.html`} rel="external" aria-current={name === view ? "page" : undefined}>
-            {label}
+            {VIEWS[name]}
           </a>
         ))}
       </nav>

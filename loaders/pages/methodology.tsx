@@ -135,6 +135,10 @@ export function methodologyPage(edition: Edition): IssuePage {
       <Systems {...edition} />
       <h2 id="prompts">Prompts</h2>
       <Prompts {...edition} />
+      {lock.judges.length > 0 && <h2 id="judges">Judges and panels</h2>}
+      {lock.judges.map((use) => (
+        <Code>{stringify(use, { lineWidth: 0 })}</Code>
+      ))}
       <h2 id="lock">The lock</h2>
       <p>
         The lock has the SHA-256 <code>{lock.hash}</code>.{" "}

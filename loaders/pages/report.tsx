@@ -2,7 +2,7 @@ import { renderToString } from "preact-render-to-string";
 import { Leaderboard, Pairs, pairLink } from "../../kit/charts/leaderboard.tsx";
 import { Code, Link, Score, SystemName, Table, Trusted, trialsLink } from "../../kit/charts/parts.tsx";
 import { plural, shellWord } from "../../kit/stats/format.ts";
-import { neighbours, remarks } from "../../kit/stats/remarks.ts";
+import { neighbours, remarks, reviewRemarks } from "../../kit/stats/remarks.ts";
 import { trialsCsvName } from "../data/downloads.ts";
 import type { Edition } from "../edition.ts";
 import { bodyOf, findingOf } from "../prose.tsx";
@@ -141,7 +141,7 @@ export async function reportPage(edition: Edition): Promise<IssuePage> {
       <ul class="note">
         {edition.manifest.disclosure && <li>On the errors, the editor says: {edition.manifest.disclosure}</li>}
         {lock.spec.seeds.length === 1 && <li>There is one seed, so no seed spread.</li>}
-        {remarks(summary).map((remark) => (
+        {[...remarks(summary), ...reviewRemarks(edition.review)].map((remark) => (
           <li>{remark}</li>
         ))}
       </ul>

@@ -21,7 +21,7 @@ test.each([false, true])("an HTTP agent gets its session and its state back (pol
     if (request.url === "/health") return response.end();
     if (request.method === "GET") {
       const job = jobs[request.url.slice(1)];
-      return job.polls++ ? finish(job.output) : response.writeHead(202).end();
+      return job.polls > 1 ? finish(job.output) : response.writeHead([202, 503][job.polls++]).end();
     }
     sessions.add(request.headers["x-session-id"]);
     const output = (request.headers["x-session-state"] ?? "") + (await json(request)).input;

@@ -154,6 +154,7 @@ test.each([
   ["<think>a</think>\nb", "b", "a"],
   ["a</think>b", "b", "a"],
   ["<think>never closed", "", "never closed"],
+  ["Close it with </think> here", "Close it with </think> here", ""],
   ["no tags", "no tags", ""],
 ])("%j has its thinking kept apart", (given, text, thinking) => {
   expect(withoutThinking({ text: given, thinking: "" })).toEqual({ text, thinking });

@@ -46,7 +46,7 @@ describe("command", () => {
   });
 
   test("a process that hangs is ended with its children, and the next task gets a new one", async () => {
-    const body = `if (request.input === "1") { fs.writeFileSync("pid", String(cp.spawn("sleep", ["600"]).pid)); for (;;); } say({ output: request.input });`;
+    const body = `if (request.input === "1") { fs.writeFileSync("pid", String(cp.spawn("sleep", ["600"], { detached: process.platform === "linux" }).pid)); for (;;); } say({ output: request.input });`;
     const demo = commandProject(body, { concurrency: 1, retries: 0, timeout_s: 4 });
     const { trials, system } = await demo.run();
     expect(trials.map((trial) => trial.failure)).toEqual([null, "timeout", null]);

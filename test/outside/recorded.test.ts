@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { dataLines, dataText, noData } from "../support/outside.ts";
+import { openIssue } from "../../kit/issue/issue.ts";
+import { DATA, dataLines, dataText, noData } from "../support/outside.ts";
 import { recordedProject } from "../support/project.ts";
 
 const systemsOf = (ids) => ids.map((id) => ({ id, adapter: { type: "recorded", path: "outputs.jsonl" } }));
@@ -52,4 +53,21 @@ test.skipIf(noData)("SWE-bench comes out as NumPy has it", async () => {
     significant: true,
     difference: near(0.056, 0.022, 0.09),
   });
+});
+
+test.skipIf(noData)("workflow matches all 105 of WorkflowBench's reference scores, and asks as it does", async () => {
+  const reference = dataLines("workflowbench/reference_scores.jsonl");
+  const suites = [{ id: "cases", path: `${DATA}/workflowbench/cases`, scorer: { type: "workflow" } }];
+  const demo = recordedProject([], reference, {
+    suites,
+    systems: systemsOf([...new Set(reference.map(({ system }) => system))]),
+  });
+  const { trials } = await demo.run();
+  expect(trials).toHaveLength(105);
+  const { tasks } = await openIssue(demo.options);
+  for (const { task_id, system, output, ref_overall, ref_passed } of reference) {
+    const { score, passed } = trials.find((trial) => trial.task_id === task_id && trial.system === system);
+    expect([Math.abs(score - ref_overall) <= 0.0005001, passed], `${task_id} ${system}`).toEqual([true, ref_passed]);
+    if (system === "echo") expect(tasks.read(tasks.byId.get(task_id)).input).toBe(output);
+  }
 });

@@ -63,6 +63,14 @@ test.each([
   expect(await demo.run()).toMatchObject({ ran: 3, system: { passed: 5, errors: 0 } });
 });
 
+test("an agent's own key is masked, and its 401 stops it", async () => {
+  const source = `export default () => { throw Object.assign(new Error("bad " + process.env.SECOND), { status: 401 }); };`;
+  const spec = specOf({ type: "module", path: "a.mjs", settings: { api_key_env: "SECOND" } });
+  const demo = project({ "issue.yaml": spec, "tasks.jsonl": echoTasks(1), "a.mjs": source }, { SECOND: "sk-second" });
+  expect(await demo.kit("run", "demo")).toMatchObject({ code: 3, stderr: expect.stringContaining("bad [redacted]") });
+  expect((await demo.kit("run", "demo", "--budget", "1")).stderr).toMatch(/needs max_cost_usd/);
+});
+
 test("the health check sends no task, and a key that is echoed reaches no file and no output", async () => {
   const key = "sk-echoed-9f8e7d";
   const echo = (headers) => ({ error: { message: `You sent ${headers.authorization}` } });

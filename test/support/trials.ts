@@ -27,6 +27,7 @@ export function summaryOf(trials, weights = { x: 1 }, options = {}) {
     partial: false,
     notes: [],
     models: {},
+    metrics: {},
   };
   return summarise(trials, { ...labels, axes }, options);
 }

@@ -126,7 +126,11 @@ export interface Provider<Options extends ModelOptions> {
 }
 
 /** The official host gets the usual variable's key. Any other gets only a key that the spec names. */
-export function endpointOf({ base_url, api_key_env }: ModelOptions, url: string, key: string | undefined): Endpoint {
+export function endpointOf(
+  { base_url, api_key_env }: Pick<ModelOptions, "base_url" | "api_key_env">,
+  url: string,
+  key: string | undefined,
+): Endpoint {
   const official = base_url === undefined || new URL(base_url).origin === new URL(url).origin;
   return { url: base_url ?? url, key: api_key_env ?? (official ? key : undefined), paid: key !== undefined };
 }

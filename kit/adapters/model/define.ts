@@ -1,6 +1,6 @@
 import type { z } from "zod";
 import { readIfThere, writeAtomic } from "../../core/files.ts";
-import { sha256 } from "../../core/hash.ts";
+import { isRecord, sha256 } from "../../core/hash.ts";
 import { cacheDir } from "../../core/paths.ts";
 import { redact } from "../../core/secrets.ts";
 import { quote } from "../../core/text.ts";
@@ -36,6 +36,14 @@ export function defineModel<Schema extends z.ZodObject & z.ZodType<ModelOptions>
   });
 }
 
+function merged(body: Record<string, unknown>, extra: Record<string, unknown>): Record<string, unknown> {
+  for (const [key, value] of Object.entries(extra)) {
+    const own = body[key];
+    body[key] = isRecord(own) && isRecord(value) ? merged(own, value) : value;
+  }
+  return body;
+}
+
 async function throughCache(request: unknown[], control: Control, ask: () => Promise<Completion>): Promise<Completion> {
   const key = sha256(JSON.stringify(request));
   const path = cacheDir("responses", key.slice(0, 2), `${key}.json`);
@@ -58,7 +66,7 @@ async function startModel<Options extends ModelOptions>(
   const transport = await Transport.open(key);
 
   const complete = (chat: Chat, control: Control) => {
-    const body = JSON.stringify({ ...provider.body(chat, options), ...options.extra });
+    const body = JSON.stringify(merged(provider.body(chat, options), options.extra ?? {}));
     const most = mostOf(
       Buffer.byteLength(body),
       chat.messages.some((said) => "files" in said),

@@ -18,11 +18,17 @@ const HIDDEN_TOKENS = { plain: 50, tools: 1000 };
 export function mostOf(
   bytes: number,
   hasFiles: boolean,
-  { max_tokens, tools }: ModelOptions,
+  { max_tokens, tools, extra }: ModelOptions,
   { snapshot }: System,
 ): Usage | string {
   const context = snapshot?.context_tokens ?? Infinity;
   const input = Math.min(context, hasFiles ? Infinity : bytes + HIDDEN_TOKENS[tools ? "tools" : "plain"]);
+  if (
+    extra &&
+    /"(n|best_of|candidateCount|n_predict|max_\w*tokens|maxOutputTokens|tools)":/.test(JSON.stringify(extra))
+  ) {
+    return "its extra sets how much is generated";
+  }
   if (max_tokens === undefined) return "its adapter has no max_tokens";
   return Number.isFinite(input)
     ? { input, output: max_tokens }

@@ -33,11 +33,14 @@ export async function takeTurn(
   const transcript: unknown[] = [];
   const tool_calls: ToolCall[] = [];
   const thoughts: string[] = [];
+  const served = new Set<string>();
   let [output, first_action_ms] = ["", undefined as number | undefined];
 
   for (let steps = 1; ; steps++) {
     const completion = await complete(chat, control);
-    const { calls, native, paused, finish_reason, served_model } = completion;
+    const { calls, native, paused, finish_reason } = completion;
+    if (completion.served_model) served.add(completion.served_model);
+    const served_model = [...served].join(", ") || undefined;
     const { text, thinking } = withoutThinking(completion);
     if (steps === 1) first_action_ms = completion.first_action_ms;
     if (thinking) thoughts.push(thinking);

@@ -57,7 +57,7 @@ export function withoutThinking({ text, thinking }: Completion): { text: string;
   if (!text.includes("think>")) return { text, thinking };
   const thoughts = [thinking];
   const answer = text.replace(
-    /\s*<think>([\s\S]*?)<\/think>|^\s*<think>([\s\S]*)|^((?:(?!<think>)[\s\S])*?)<\/think>/g,
+    /\s*<think>([\s\S]*?)<\/think>|^\s*<think>([\s\S]*)|^((?:(?!<think>)[\s\S])*?)(?<![ `"])<\/think>/g,
     (_, ...groups) => {
       thoughts.push(groups[0] ?? groups[1] ?? groups[2]);
       return "";

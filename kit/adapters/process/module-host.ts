@@ -2,10 +2,10 @@
 
 import { existsSync, readFileSync } from "node:fs";
 import { Socket } from "node:net";
-import { pathToFileURL } from "node:url";
 import { messageOf } from "../../core/error.ts";
 import { splitLines } from "../../core/lines.ts";
 import type { Tool, ToolContext } from "../model/tools.ts";
+import { importFile, prepareFor } from "./import-file.ts";
 
 const replies = new Socket({ fd: 3, readable: false });
 
@@ -28,12 +28,9 @@ function dispatcher(tools: Tool[]) {
 }
 
 async function load({ file, name, settings }: { file: string; name: string; settings: unknown }) {
-  if (/\.[cm]?tsx?$/.test(file)) (await import("tsx/esm/api")).register({ tsconfig: false });
-  if (/\.c?tsx?$/.test(file)) (await import("tsx/cjs/api")).register();
+  await prepareFor(file);
   const started = performance.now();
-  const imported = await import(pathToFileURL(file).href);
-  // A module that was compiled to CommonJS has its exports one level down.
-  const exports = typeof imported.default === "object" ? { ...imported, ...imported.default } : imported;
+  const exports = await importFile(file);
   const call = name === "tools" && Array.isArray(exports.tools) ? dispatcher(exports.tools) : exports[name];
   if (typeof call !== "function")
     throw new Error(`it exports ${name === "tools" ? "no list" : "no function"} as "${name}". Export one.`);
@@ -49,7 +46,10 @@ async function answer({ call, settings, load_ms }: Awaited<ReturnType<typeof loa
     const measured = { latency_ms, load_ms, peak_memory_mb: peakKilobytes() / 1024 };
     return JSON.stringify({ ...(typeof result === "object" && result ? result : { output: result }), measured });
   } catch (error) {
-    return JSON.stringify({ error: messageOf(error) || "the function threw" });
+    return JSON.stringify({
+      error: messageOf(error) || "the function threw",
+      status: (error as { status?: unknown } | null)?.status,
+    });
   }
 }
 

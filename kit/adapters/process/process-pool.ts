@@ -1,6 +1,7 @@
 import { reply } from "../../../spec/reply.ts";
 import { check, describe } from "../../core/problems.ts";
 import { type Request, type Response, TrialError } from "../adapter.ts";
+import { faultOf } from "../transport.ts";
 import type { LineProcess, Message } from "./line-process.ts";
 
 /**
@@ -46,11 +47,19 @@ export function toResponse({
   seed: _seed,
   session_id: _session,
   error,
+  status,
   ...rest
 }: Message): Response {
   const fields = Object.fromEntries(Object.entries(rest).filter(([, value]) => value !== null));
   if (["number", "boolean"].includes(typeof fields.output)) fields.output = String(fields.output);
   const { value, problems } = check(reply, error ? { output: "", ...fields } : fields);
+  if (error && typeof status === "number" && status >= 400) {
+    const fault = faultOf(status, JSON.stringify({ error }));
+    // The agent may have made other calls, which were billed, before this one was turned away.
+    throw fault instanceof TrialError
+      ? new TrialError(fault.message, { ...fault.details, free: false, spent: value })
+      : fault;
+  }
   if (error) throw new TrialError(typeof error === "string" ? error : JSON.stringify(error), { spent: value });
   if (!value) throw new TrialError(`in the reply, ${problems!.map(describe).join(" ")}`, { retry: false });
   return value;

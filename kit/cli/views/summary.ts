@@ -3,6 +3,7 @@ import {
   costScale,
   costText,
   duration,
+  figure,
   plural,
   points,
   pValue,
@@ -10,6 +11,7 @@ import {
   signedPoints,
   withInterval,
 } from "../../stats/format.ts";
+import { isRate } from "../../stats/metrics/summary.ts";
 import { neighbours, remarks } from "../../stats/remarks.ts";
 import { blocks, lines, table } from "./table.ts";
 
@@ -20,6 +22,7 @@ export function summaryView(summary: Summary): string {
     leaderboard(summary),
     axes(summary),
     repeats(summary),
+    ...metrics(summary),
     gaps(summary),
     lines(...remarks(summary)),
   );
@@ -75,6 +78,25 @@ function repeats({ systems }: Summary): string | null {
     ...[s.pass_at_1, s.pass_at_k[k], s.pass_all_k[k]].map((rate) => withInterval(rate)),
   ];
   return table([["System", "pass@1", `pass@${k}`, `pass^${k}`], ...systems.map(row)]);
+}
+
+// The summary's JSON has them all.
+const HEADLINE = /^(precision|recall|f1|f1_macro|roc_auc|brier|map|ndcg_at_\d+|mae|rmse|r2)$/;
+
+function metrics({ systems }: Summary): string[] {
+  return [...new Set(systems.flatMap((system) => Object.keys(system.metrics)))].map((group) => {
+    const names = [...new Set(systems.flatMap((system) => Object.keys(system.metrics[group]?.values ?? {})))].filter(
+      (name) => HEADLINE.test(name),
+    );
+    const cell = ({ metrics }: SystemSummary, name: string) => {
+      const estimate = metrics[group]?.values[name];
+      return estimate ? withInterval(estimate, isRate(name) ? points : figure) : "-";
+    };
+    return table([
+      [group, ...names],
+      ...systems.map((system) => [system.id, ...names.map((name) => cell(system, name))]),
+    ]);
+  });
 }
 
 export function pairedText({ difference, p_holm }: Pick<Comparison, "difference" | "p_holm">): string {

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { accepted, compared, folded, ignoreCase, needsExpected } from "./expected.ts";
-import { defineScorer } from "./scorer.ts";
+import { accepted, compared, folded, ignoreCase, needsExpected } from "../expected.ts";
+import { defineScorer } from "../scorer.ts";
 
 /** Passes where the expected text appears anywhere in the output. */
 export const contains = defineScorer({

@@ -1,23 +1,24 @@
 import { z } from "zod";
-import { clip, quote } from "../core/text.ts";
-import { accepted, needsExpected } from "./expected.ts";
-import { finalNumber } from "./final-number.ts";
-import { defineScorer } from "./scorer.ts";
+import { amount } from "../../../spec/common.ts";
+import { clip, quote } from "../../core/text.ts";
+import { accepted, needsExpected } from "../expected.ts";
+import { defineScorer } from "../scorer.ts";
+import { finalNumber, isClose } from "./final-number.ts";
 
 /** Compares the final number of the output with the final number of the expected text, by exact value. */
 export const numeric = defineScorer({
   type: "numeric",
   revision: 1,
-  options: z.strictObject({}),
+  options: z.strictObject({ tolerance: amount.optional(), relative_tolerance: amount.optional() }),
   checkTask(task) {
     const wordy = accepted(task).find((answer) => !finalNumber(answer));
     return needsExpected(task) ?? (wordy === undefined ? undefined : `expects ${quote(wordy)}, which holds no number.`);
   },
-  score({ task, output }) {
+  score({ task, output }, { tolerance, relative_tolerance }) {
     const found = finalNumber(output);
     if (!found) return { passed: false, reason: "the output holds no number", failure: "no_answer" };
     const targets = accepted(task).map((answer) => finalNumber(answer)!);
-    const passed = targets.some((target) => found.top * target.bottom === target.top * found.bottom);
+    const passed = targets.some((target) => isClose(found, target, tolerance, relative_tolerance));
     return {
       passed,
       reason: `expected ${targets.map(({ text }) => clip(text)).join(" or ")}, got ${clip(found.text)}`,

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { accepted, compared, folded, ignoreCase, needsExpected } from "./expected.ts";
-import { defineScorer } from "./scorer.ts";
+import { accepted, compared, folded, ignoreCase, needsExpected } from "../expected.ts";
+import { defineScorer } from "../scorer.ts";
 
 /** Passes where the output is the expected text, white space around either aside. */
 export const exact = defineScorer({

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { quote } from "../core/text.ts";
-import { accepted, needsExpected } from "./expected.ts";
-import { bounded, flags, pattern, patternFault } from "./pattern.ts";
-import { defineScorer } from "./scorer.ts";
+import { quote } from "../../core/text.ts";
+import { accepted, needsExpected } from "../expected.ts";
+import { bounded, flags, pattern, patternFault } from "../pattern.ts";
+import { defineScorer } from "../scorer.ts";
 
 /** Passes where a regular expression matches somewhere in the output. */
 export const regex = defineScorer({

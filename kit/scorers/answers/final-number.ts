@@ -31,3 +31,19 @@ export function finalNumber(text: string): Exact | null {
   const scale = 10n ** BigInt(Math.abs(shift));
   return { text: last[0], top: shift > 0 ? digits * scale : digits, bottom: BigInt(over) * (shift < 0 ? scale : 1n) };
 }
+
+export function toNumber({ top, bottom }: Exact): number {
+  return Number(top) / Number(bottom);
+}
+
+/** Whether two numbers differ by no more than `absolute`, or than `relative` times the target; exactly. */
+export function isClose(found: Exact, target: Exact, absolute = 0, relative = 0): boolean {
+  const size = (value: bigint) => (value < 0n ? -value : value);
+  const gap = size(found.top * target.bottom - target.top * found.bottom);
+  if (gap === 0n) return true;
+  const [byValue, byShare] = [finalNumber(String(absolute))!, finalNumber(String(relative))!];
+  return (
+    gap * byValue.bottom <= byValue.top * found.bottom * target.bottom ||
+    gap * byShare.bottom <= byShare.top * size(target.top) * found.bottom
+  );
+}

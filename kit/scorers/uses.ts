@@ -1,0 +1,100 @@
+/** A scorer as a spec names it: the options that all scorers share, and the scorers and models inside it. */
+import { z } from "zod";
+import { fraction, type Use } from "../../spec/common.ts";
+import type { System } from "../../spec/issue.ts";
+import type { Task } from "../../spec/task.ts";
+import type { Adapter } from "../adapters/adapter.ts";
+import { type Checked, check, type Path, type Problem } from "../core/problems.ts";
+import type { Registry } from "../core/registry.ts";
+import { extraction } from "./extract.ts";
+import { scorers } from "./registry.ts";
+import type { Scorer } from "./scorer.ts";
+
+export const sharedOptions = z.strictObject({
+  extract: extraction.optional(),
+  on: z
+    .union(
+      [z.enum(["end", "every_turn"]), z.strictObject({ turns: fraction }), z.strictObject({ sessions: fraction })],
+      "must be end, every_turn, {turns: SHARE} or {sessions: SHARE}",
+    )
+    .optional()
+    .describe("In a conversation, what is scored. By default, the end."),
+  weight: z.number().positive().optional().describe("Inside `weighted`."),
+});
+export type ScorerUse = Use & z.output<typeof sharedOptions>;
+
+/** The built-in extensions, and an issue's own. */
+export interface Catalogue {
+  adapters: Registry<Adapter>;
+  scorers: Registry<Scorer>;
+}
+
+// A combination holds its scorers under these keys.
+const NESTED = ["of", "guards", "scorer"];
+const COMBINATIONS = ["all", "any", "not", "weighted"];
+
+export function partsOf(use: Use): Use[] {
+  return COMBINATIONS.includes(use.type) ? NESTED.flatMap((key) => (use[key] as Use | Use[] | undefined) ?? []) : [];
+}
+
+/** A scorer and all that are inside it. */
+export function* within(use: Use): Generator<Use> {
+  yield use;
+  for (const part of partsOf(use)) yield* within(part);
+}
+
+export function judgesIn(use: Use): System[] {
+  return use.type === "judge" ? (use.judges as System[]) : [];
+}
+
+export function resolveScorer(given: Use, at: Path, catalogue: Catalogue, parent?: string): Checked<ScorerUse> {
+  const { extract, on, weight, ...own } = given;
+  const shared = check(sharedOptions, JSON.parse(JSON.stringify({ extract, on, weight })), at);
+  const { value: use, problems: faults = [] } = catalogue.scorers.resolve(own, at);
+  const problems: Problem[] = [...(shared.problems ?? []), ...faults];
+  if (
+    typeof shared.value?.on === "object" &&
+    "sessions" in shared.value.on &&
+    parent !== "all" &&
+    parent !== "weighted"
+  ) {
+    problems.push({
+      path: [...at, "on"],
+      message:
+        "leaves the other sessions without a score. Put this scorer in `all` or `weighted`, beside one that scores them.",
+    });
+  }
+  if (!use) return { problems };
+  const settle = (checked: Checked<Use>) => {
+    problems.push(...(checked.problems ?? []));
+    return checked.value!;
+  };
+  for (const key of COMBINATIONS.includes(use.type) ? NESTED.filter((each) => use[each]) : []) {
+    const inner = (part: Use, ...path: Path) => settle(resolveScorer(part, [...at, ...path], catalogue, use.type));
+    const parts = use[key] as Use | Use[];
+    use[key] = Array.isArray(parts) ? parts.map((part, i) => inner(part, key, i)) : inner(parts, key);
+  }
+  for (const [i, judge] of judgesIn(use).entries())
+    judge.adapter = settle(catalogue.adapters.resolve(judge.adapter, [...at, "judges", i, "adapter"]));
+  return problems.length > 0 ? { problems } : { value: { ...use, ...shared.value } };
+}
+
+/** A task as the scorer of one of its turns sees it. */
+export function turnOf(task: Task, index: number): Task {
+  const { input, expected = task.expected } = task.turns![index]!;
+  return { ...task, input, expected, turns: undefined };
+}
+
+/** What would keep a scorer, or one inside it, from scoring a task. */
+export function taskFault(use: ScorerUse, task: Task): string | undefined {
+  const seen = task.turns && use.on && use.on !== "end" ? task.turns.map((_, i) => turnOf(task, i)) : [task];
+  for (const each of seen) {
+    const fault =
+      scorers.get(use.type).checkTask?.(each, use) ??
+      partsOf(use)
+        .map((part) => taskFault(part, each))
+        .find(Boolean);
+    if (fault) return fault;
+  }
+  return undefined;
+}
