@@ -6,10 +6,21 @@ import { shown } from "../core/paths.ts";
 import { check, describe, Faults } from "../core/problems.ts";
 import { Spool } from "../core/spool.ts";
 import { quote } from "../core/text.ts";
-import { fieldPicker } from "../tasks/fields.ts";
+import { fieldPicker, hintsFor, type Shape } from "../tasks/fields.ts";
 import { readRows } from "../tasks/rows.ts";
 
 export const RECORDED_KEYS = recordedRow.keyof().options;
+
+const SHAPE: Shape = {
+  keys: RECORDED_KEYS,
+  text: ["task_id", "system", "output"],
+  labels: ["task_id", "system"],
+  numbers: ["score", "cost_usd", "latency_ms"],
+  counts: ["seed", "steps", ...RECORDED_KEYS.filter((key) => key.endsWith("_tokens"))],
+  truths: ["passed"],
+  json: ["data", "transcript"],
+  samples: ["output"],
+};
 
 /** The rows of one system: by seed (null for any), then by task, their place in the spool. */
 type Index = Map<number | null, Map<string, number>>;
@@ -32,10 +43,10 @@ export async function readRecording(
 ): Promise<Recording> {
   const faults = new Faults();
   const recording: Recording = { systems: new Map(), rows: new Spool() };
-  const shape = { keys: RECORDED_KEYS, text: ["task_id", "system", "output"] };
-  const pick = fieldPicker(shape, fields, (text) => effects.warn?.(`${shown(path)}: ${text}`));
-  for await (const { value, place } of readRows(path, shown(path), faults)) {
-    const picked = isRecord(value) ? pick(value) : value;
+  const pick = fieldPicker(SHAPE, fields, (text) => effects.warn?.(`${shown(path)}: ${text}`));
+  for await (const { value, place, name } of readRows(path, shown(path), faults, hintsFor(SHAPE, fields))) {
+    const picked = isRecord(value) ? pick(value, (text) => faults.add(place, text)) : value;
+    if (isRecord(picked) && name !== undefined) picked.task_id ??= name;
     if (isRecord(picked) && typeof picked.score === "boolean") picked.score = Number(picked.score);
     const { value: row, problems } = check(recordedRow, picked);
     for (const problem of problems ?? []) faults.add(place, describe(problem));
@@ -47,6 +58,7 @@ export async function readRecording(
     } else tasks.set(row.task_id, recording.rows.add(row));
   }
   faults.throwIfAny();
+  if (recording.systems.size === 0) effects.warn?.(`${shown(path)}: there are no rows. Export the outputs again.`);
   return recording;
 }
 

@@ -1,12 +1,17 @@
-import { createReadStream } from "node:fs";
+import { stat } from "node:fs/promises";
 import { explained } from "../core/error.ts";
 import type { Faults } from "../core/problems.ts";
-import { type Row, readJsonLines } from "./json-lines.ts";
+import { openFile } from "./formats/file.ts";
+import { readFolder } from "./formats/folder.ts";
+import type { Hints, Row } from "./formats/row.ts";
 
-/** Streams the records of a file of tasks or recorded outputs. `name` is what messages call it. */
-export async function* readRows(path: string, name: string, faults: Faults): AsyncGenerator<Row> {
+export type { Hints, Row };
+
+/** Streams the records of a file or folder, in any format. `name` is what messages call it. */
+export async function* readRows(path: string, name: string, faults: Faults, hints: Hints = {}): AsyncGenerator<Row> {
   try {
-    yield* readJsonLines(createReadStream(path), name, faults);
+    const isFolder = (await stat(path)).isDirectory();
+    yield* isFolder ? readFolder(path, name, faults, hints) : await openFile(path, name, faults, hints);
   } catch (error) {
     throw explained(error, name);
   }

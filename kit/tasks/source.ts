@@ -8,8 +8,9 @@ import { quote } from "../core/text.ts";
 import { finished } from "../environment/child.ts";
 import type { Environment } from "../environment/environment.ts";
 import { download } from "./download.ts";
-import { type Row, readJsonLines } from "./json-lines.ts";
-import { readRows } from "./rows.ts";
+import { asUtf8 } from "./formats/decode.ts";
+import { readJsonLines } from "./formats/json-lines.ts";
+import { type Hints, type Row, readRows } from "./rows.ts";
 
 export interface SourceContext {
   dir: string;
@@ -23,12 +24,17 @@ export function sourceName(suite: Suite, dir: string): string {
 }
 
 /** Streams a suite's records from its file, its URL or its command. */
-export async function* readSuite(suite: Suite, context: SourceContext, faults: Faults): AsyncGenerator<Row> {
+export async function* readSuite(
+  suite: Suite,
+  context: SourceContext,
+  faults: Faults,
+  hints?: Hints,
+): AsyncGenerator<Row> {
   const { dir, environment, effects } = context;
   const name = sourceName(suite, dir);
   if (suite.command === undefined) {
     const path = suite.url ? await download(suite.url, suite.sha256!, effects) : resolve(dir, suite.path!);
-    return yield* readRows(path, name, faults);
+    return yield* readRows(path, name, faults, hints);
   }
   // A command is run every time: what it reads besides its code is unknown, so a cached answer could be stale.
   const launch = await environment.launcher(`The command of suite ${quote(suite.id)}`);
@@ -36,7 +42,7 @@ export async function* readSuite(suite: Suite, context: SourceContext, faults: F
   child.process.stdin.end();
   const failure = finished(child, effects.signal).catch(messageOf);
   try {
-    if (child.process.pid !== undefined) yield* readJsonLines(child.process.stdout, name, faults);
+    if (child.process.pid !== undefined) yield* readJsonLines(await asUtf8(child.process.stdout, name), name, faults);
     const cause = await failure;
     effects.signal?.throwIfAborted();
     if (cause) throw new KitError(`The command of suite ${quote(suite.id)} failed, in ${shown(dir)}: ${cause}`);

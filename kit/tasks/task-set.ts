@@ -9,7 +9,7 @@ import { Spool } from "../core/spool.ts";
 import { didYouMean, quote } from "../core/text.ts";
 import { compareText } from "../stats/numbers.ts";
 import { asTask, checkTask } from "./check-task.ts";
-import { fieldPicker } from "./fields.ts";
+import { fieldPicker, hintsFor, type Shape } from "./fields.ts";
 import { contentHasher } from "./files.ts";
 import { readSuite, type SourceContext, sourceName } from "./source.ts";
 
@@ -33,7 +33,15 @@ export interface TaskSet {
   read(entry: TaskEntry): Task;
 }
 
-const SHAPE = { keys: TASK_KEYS, text: ["id", "input", "expected", "axis", "cluster", "difficulty"] };
+const SHAPE: Shape = {
+  keys: TASK_KEYS,
+  text: ["id", "input", "expected", "axis", "cluster", "difficulty"],
+  labels: ["id", "axis", "cluster", "difficulty", "provenance"],
+  lists: ["tags"],
+  json: ["metadata", "scorer", "vars", "turns", "workspace", "files"],
+  messages: ["input"],
+  samples: ["input", "expected"],
+};
 
 /** Reads, checks and hashes every task of every suite, and reports all that is wrong at once. */
 export async function loadTasks(spec: WrittenSpec, context: SourceContext): Promise<TaskSet> {
@@ -96,16 +104,24 @@ function columnsOf(task: Task, suite: Suite, axis: string, content: object): Tas
 
 async function* suiteTasks(suite: Suite, context: SourceContext, faults: Faults) {
   const warn = (text: string) => context.effects.warn?.(`${sourceName(suite, context.dir)}: ${text}`);
-  const pick = fieldPicker(SHAPE, suite.fields, warn);
+  // Only the scorer says that `expected` is a number column: elsewhere "1,5" may be two answers.
+  const shape = suite.scorer.type === "numeric" ? { ...SHAPE, decimals: ["expected"] } : SHAPE;
+  const pick = fieldPicker(shape, suite.fields, warn);
   let position = 0;
   let numbered: boolean | undefined;
-  for await (const { value, place } of readSuite(suite, context, faults)) {
+  for await (const { value, place, name } of readSuite(suite, context, faults, hintsFor(shape, suite.fields))) {
     position++;
     if (!isRecord(value)) {
       faults.add(place, `a task must be an object with "id" and "input", not ${quote(value)}.`);
       continue;
     }
-    const fields = completed(pick(asTask(value, suite)), suite);
+    const before = faults.count;
+    const fields = completed(
+      pick(asTask(value, suite), (text) => faults.add(place, text), value),
+      suite,
+    );
+    if (faults.count > before) continue;
+    if (name !== undefined) fields.id ??= name;
     if (numbered === undefined) {
       numbered = fields.id === undefined && suite.fields?.id === undefined;
       if (numbered) warn(`the tasks have no "id", so they are numbered in order from ${quote(`${suite.id}-1`)}.`);
@@ -121,7 +137,7 @@ async function* suiteTasks(suite: Suite, context: SourceContext, faults: Faults)
       const mend = absent
         ? ` Or name its column in the suite's "fields": this row has ${Object.keys(value).join(", ")}.`
         : "";
-      faults.add(place, describe(problem) + mend);
+      faults.add(place, describe(absent ? { ...problem, message: "is missing. Add it." } : problem) + mend);
     }
   }
 }

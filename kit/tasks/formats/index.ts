@@ -1,0 +1,2 @@
+export { decodeText } from "./decode.ts";
+export { readZip } from "./zip.ts";
