@@ -12,7 +12,7 @@ const LEADING = /^[*_(]*([A-Z])[.):][*_]*\s/;
 function chosen(output: string, letters: string): string | undefined {
   const text = output.trim();
   const mentioned = new Set(
-    [...text.matchAll(/(?<![\p{L}\p{N}'])(?![AI] [a-z])([A-Z])(?![\p{L}\p{N}'])/gu)]
+    [...text.matchAll(/(?<![\p{L}\p{N}'])(?![AI] (?!or |and |is )[a-z])([A-Z])(?![\p{L}\p{N}'])/gu)]
       .map(([, letter]) => letter!)
       .filter((letter) => letters.includes(letter)),
   );
