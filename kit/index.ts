@@ -1,8 +1,10 @@
 /** almanac-kit as a library. Each command is a function of its options and, optionally, its effects. */
 export { z } from "zod";
+export type { Finding } from "../spec/charter/rules.ts";
 export type { Spec, Suite, System } from "../spec/issue.ts";
 export type { Lock } from "../spec/lock.ts";
 export type { Manifest, Selection } from "../spec/manifest.ts";
+export type { IssueRecord, Replication } from "../spec/record.ts";
 export type { Reply, Usage } from "../spec/reply.ts";
 export type { Comparison, Estimate, Summary, SystemSummary } from "../spec/summary.ts";
 export type { Message, Task } from "../spec/task.ts";
@@ -11,17 +13,24 @@ export type { Adapter, AdapterContext, Request, Response, Session } from "./adap
 export { defineAdapter, Halted, TrialError } from "./adapters/adapter.ts";
 export type { Tool, ToolContext } from "./adapters/model/tools.ts";
 export { adapters } from "./adapters/registry.ts";
+export { type SignOptions, sign } from "./charter/sign.ts";
 export type { Effects } from "./core/effects.ts";
 export { EXIT, KitError } from "./core/error.ts";
+export { type ExplainOptions, type Explanation, explain } from "./editorial/explain.ts";
 export { type Published, type PublishOptions, publish } from "./editorial/publish.ts";
 export { type ReproduceOptions, type Reproduction, reproduce } from "./editorial/reproduce.ts";
 export { type ShowOptions, show } from "./editorial/show.ts";
-export { type Verification, verify } from "./editorial/verify.ts";
-export { check, type Outline } from "./issue/check.ts";
+export { type Status, status } from "./editorial/status.ts";
+export { type Verification, type VerifyOptions, verify, verifyAll } from "./editorial/verify.ts";
+export { type Checked, check, type Outline } from "./issue/check.ts";
 export { type Created, type InitOptions, init } from "./issue/init.ts";
 export type { IssueOptions } from "./issue/issue.ts";
 export { type Locked, lock } from "./lock/lock.ts";
 export type { Quote } from "./money/quote.ts";
+export type { Amendment } from "./records/amendment.ts";
+export { type AcceptOptions, accept, type ChallengeOptions, challenge } from "./records/challenge.ts";
+export { type ErratumOptions, erratum } from "./records/erratum.ts";
+export { type InterimOptions, interim } from "./records/interim.ts";
 export { type ReviewOptions, review } from "./review/review.ts";
 export { RunStopped } from "./run/fill.ts";
 export { type RescoreOptions, rescore } from "./run/rescore.ts";

@@ -9,9 +9,11 @@ import { isPublished } from "../kit/editorial/results.ts";
 import { openVerified, type Verified } from "../kit/editorial/verify.ts";
 import { openIssue } from "../kit/issue/issue.ts";
 import { hint, locate } from "../kit/issue/locate.ts";
+import { splitSpec } from "../kit/lock/spec-tree.ts";
 import { itemsOf, readReviews, reviewState } from "../kit/review/items.ts";
 import { storedRuns } from "../kit/run/folder.ts";
 import { readProbes } from "../kit/run/probes.ts";
+import { ofKind } from "../kit/stats/overlays.ts";
 import { type Level, type Parity, parityOf, sweepLevels } from "../kit/stats/probes.ts";
 import type { ReviewState } from "../kit/stats/remarks.ts";
 import { type Spending, spendingOf } from "../kit/stats/reprice.ts";
@@ -22,13 +24,14 @@ import type { Manifest } from "../spec/manifest.ts";
 import type { TableFiles } from "../spec/site.ts";
 import type { Summary } from "../spec/summary.ts";
 import { writeDownloads } from "./data/downloads.ts";
+import { NO_PAST, type Past, pastOf } from "./data/history.ts";
 import { writeReplicates } from "./data/replicates.ts";
 import { type Slice, slicesOf } from "./data/slices.ts";
 import { writeTrialIndex } from "./data/trial-index.ts";
 import { job, PUBLIC } from "./stage.ts";
 
 /** All that the pages of one issue are made from. */
-export interface Edition {
+export interface Edition extends Past {
   name: string;
   slug: string;
   dir: string;
@@ -36,9 +39,11 @@ export interface Edition {
   /** When it was published; for a draft, when its run finished. */
   date: string;
   lock: Omit<Lock, "tasks">;
+  lockedSpec: Lock["spec"];
   /** How many tasks each suite has. */
   suites: Record<string, number>;
   manifest: Manifest;
+  /** As first published. */
   design: Design;
   summary: Summary;
   colours: [string, string][];
@@ -59,8 +64,10 @@ export function slugOf(name: string): string {
   return name.replace(/[^\w.-]+/g, "-");
 }
 
+export type Shown = Pick<Verified, "issue" | "run"> & Partial<Verified>;
+
 /** An issue with the run to show, or why it is left out. */
-async function open(name: string, effects: Effects): Promise<Verified | string> {
+async function open(name: string, effects: Effects): Promise<Shown | string> {
   const options = { issue: name, cwd: job.project, code: job.code };
   const place = locate(name, job.project);
   if (isPublished(place)) return openVerified(options, effects);
@@ -80,13 +87,19 @@ export async function gatherEdition(name: string, effects: Effects): Promise<Edi
   const opened = await open(name, effects);
   if (typeof opened === "string") return opened;
   const { issue, run } = opened;
-  const { manifest, design, trials } = run;
+  const { manifest, trials } = run;
+  const first = opened.history?.results ?? run;
+  const past = opened.history ? pastOf(opened as Verified) : NO_PAST;
   const { tasks, ...lock } = run.lock;
+  // The pages show the spec with what the records have changed in it. Withdrawn systems keep their place and colour.
+  const current = splitSpec(issue.spec).locked;
+  const everyone = [...lock.spec.systems, ...ofKind(past.records, "interim").map(({ system }) => system)];
+  const systems = everyone.map((system) => current.systems.find(({ id }) => id === system.id) ?? system);
   const slug = slugOf(name);
   const out = join(PUBLIC, "issues", slug);
   const summary = summaryOf(run);
   const probes = await readProbes(run.dir);
-  const colours = coloursOf(lock.spec.systems);
+  const colours = coloursOf(systems);
   await writeTrialIndex(out, opened, colours);
   await writeReplicates(out, trials);
   return {
@@ -95,17 +108,19 @@ export async function gatherEdition(name: string, effects: Effects): Promise<Edi
     dir: issue.dir,
     draft: !manifest.published_at,
     date: manifest.published_at ?? manifest.finished_at!,
-    lock,
+    ...past,
+    lock: { ...lock, spec: { ...lock.spec, systems, hardware: current.hardware } },
+    lockedSpec: lock.spec,
     suites: Object.fromEntries(Object.entries(tasks).map(([suite, hashes]) => [suite, Object.keys(hashes).length])),
     manifest,
-    design,
+    design: first.design,
     summary,
     colours: [...colours],
     latencies: latencyDistributions(trials),
     slices: slicesOf(trials),
     spending: spendingOf(trials),
     bins: scoreBins(trials),
-    review: reviewState(itemsOf(issue, run), await readReviews(run.dir)),
+    review: reviewState(itemsOf(opened.original ?? issue, first), await readReviews(run.dir)),
     sweep: sweepLevels(probes),
     parity: parityOf(probes),
     tables: await writeDownloads(out, opened),

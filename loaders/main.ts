@@ -1,6 +1,8 @@
 /** The process that builds a site: it verifies the issues, writes their data, and runs Framework on the pages. */
+
 import { cp, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import { readCharter } from "../kit/charter/findings.ts";
 import type { Effects } from "../kit/core/effects.ts";
 import { explained, KitError } from "../kit/core/error.ts";
 import { writeJson } from "../kit/core/files.ts";
@@ -24,7 +26,11 @@ async function gather(): Promise<void> {
   const site = await readSettings(join(job.project, "issues", "site.yaml"), siteSchema);
   if (job.url && !siteSchema.shape.url.safeParse(job.url).success)
     throw new KitError("--url must be an http or https address.");
-  await writeJson(SITE_FILE, { ...site, url: (job.url ?? site.url)?.replace(/\/?$/, "/") });
+  await writeJson(SITE_FILE, {
+    ...site,
+    charter: await readCharter(join(job.project, "issues")),
+    url: (job.url ?? site.url)?.replace(/\/?$/, "/"),
+  });
 
   const names = issueNames(job.project);
   const twin = names.find((name, i) => names.slice(0, i).some((other) => slugOf(other) === slugOf(name)));

@@ -25,5 +25,8 @@ export function viewsOf({ summary, bins }: Edition): View[] {
 
 export function* dynamicPaths(): Generator<string> {
   yield "/feed.xml";
-  for (const edition of readEditions()) for (const view of viewsOf(edition)) yield `/issues/${edition.slug}/${view}`;
+  for (const edition of readEditions()) {
+    for (const view of viewsOf(edition)) yield `/issues/${edition.slug}/${view}`;
+    for (const { summary } of edition.versions) yield `/issues/${edition.slug}/versions/${summary.version}/index`;
+  }
 }

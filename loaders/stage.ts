@@ -1,7 +1,9 @@
 /** The scratch folder of one build, in which the editions wait for the page loaders. */
+
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { SiteJob } from "../kit/site/job.ts";
+import type { Charter } from "../spec/charter/thresholds.ts";
 import type { Site } from "../spec/site.ts";
 import type { Edition } from "./edition.ts";
 
@@ -12,7 +14,7 @@ export const EDITIONS = join(job.stage, "editions");
 export const PUBLIC = join(job.stage, "public");
 export const SITE_FILE = join(job.stage, "site.json");
 
-export function readSite(): Site {
+export function readSite(): Site & { charter: Charter } {
   return JSON.parse(readFileSync(SITE_FILE, "utf8"));
 }
 

@@ -14,6 +14,7 @@ export const tier = z.strictObject({
     )
     .optional()
     .describe("What providers ask for it."),
+  dedicated: z.boolean().optional().describe("Nothing else runs on it during a run."),
   vendor: z.string().optional(),
   driver: z.string().optional().describe("The version of the driver, and of CUDA or ROCm."),
   device: z.array(z.string()).optional().describe("Words of which the name of its GPU, or else of its CPU, has one."),

@@ -51,6 +51,11 @@ export const suite = z.strictObject({
   provenance: provenance.optional(),
   source: z.string().optional(),
   licence: z.string().optional(),
+  maintainer: z.string().optional().describe("Who keeps its source up."),
+  held_out: z.string().optional().describe("Which part of it is kept from the public, and how."),
+  synthesized_because: z.string().optional(),
+  practitioner_share: fraction.optional(),
+  date: date.optional().describe("When its tasks were first public, for those that have no date of their own."),
   workspace: workspace.optional(),
   ...prompting.shape,
   scorer: use,
@@ -87,6 +92,8 @@ export const snapshot = z
     commit: z.string().optional(),
     licence: z.string().optional(),
     released: date.optional(),
+    training_cutoff: date.optional(),
+    generally_available: z.boolean().optional(),
     context_tokens: z.int().positive().optional(),
     quantisation: z.string().optional(),
     engine: z.string().optional().describe("The inference engine and its version."),
@@ -116,6 +123,8 @@ export const system = z.strictObject({
   price: price.optional(),
   deterministic: z.boolean().default(false),
   hardware: id.optional(),
+  class: z.enum(["frontier-api", "open-weight", "specialist"]).optional(),
+  sampling_reason: z.string().optional().describe("Why its temperature is not the charter's."),
   framework: framework.optional(),
   server: server.optional(),
   max_cost_usd: amount.optional().describe("The most that one attempt of an agent can cost, which a budget needs."),
@@ -132,6 +141,12 @@ export const runSettings = z.strictObject({
   warmup: z.int().min(0).default(0).describe("Unscored calls to each system before its trials."),
 });
 
+export const waiver = z.strictObject({
+  rule: z.string(),
+  subject: z.string().optional().describe("One suite, system, axis or tier. By default, all."),
+  reason: z.string().trim().min(1).describe("It is printed on the report."),
+});
+
 export const issue = z.strictObject({
   format: z.literal(1, "must be 1; a later format needs a later almanac-kit").default(1),
   title: z.string().min(1).optional(),
@@ -141,6 +156,17 @@ export const issue = z.strictObject({
     .default("1.0.0"),
   grade: grade.default("publication"),
   shape: z.enum(["cross-model", "cross-framework", "cross-hardware", "cross-modality"]).optional(),
+  scope: z.string().optional(),
+  limits: z.string().optional().describe("What the results do not show."),
+  confidence: z.literal(0.95, "must be 0.95, the one level that is computed").optional(),
+  outliers: z.literal("shown", "must be shown: none is ever dropped").optional(),
+  waivers: z.array(waiver).optional(),
+  previous: z
+    .string()
+    .regex(/^[^\\/]+$/, "must be the name of an issue beside this one")
+    .optional()
+    .describe("The edition before."),
+  migration: z.string().optional().describe("What changed since that edition, where it cannot be compared."),
   seeds: z.array(z.int32().min(0)).min(1).default([1]),
   axes: z.array(axis).min(1).optional(),
   suites: z.array(suite).min(1),

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { charter } from "./charter/thresholds.ts";
 import { sha256, timestamp, use } from "./common.ts";
 import { resolvedSpec } from "./issue.ts";
 
@@ -11,6 +12,9 @@ export const lock = z.strictObject({
   kit_version: z.string(),
   spec: resolvedSpec.describe("Resolved, less the settings that belong to a machine."),
   defaults: z.array(z.string()).describe("The keys of the spec that the kit filled in."),
+  charter: charter
+    .omit({ frontier: true })
+    .describe("As the project had it. A later charter does not bind this issue."),
   statistics: z.strictObject({ revision: z.int() }),
   scorers: z.record(z.string(), z.int()).describe("The revision of each scorer in use."),
   methodology: sha256.nullable(),

@@ -70,6 +70,8 @@ export const manifest = z.strictObject({
     .describe("The lock under which the outputs were made, where they were scored again."),
   resumed: z.array(sitting),
   finished_at: timestamp.nullable(),
+  reviewers: z.array(z.string()).optional().describe("Who had signed the lock when it was published."),
+  publisher: z.string().optional().describe("Who signed the results."),
   disclosure: z.string().optional().describe("Why it is published with more than 10% errors."),
   published_at: timestamp.nullable(),
 });

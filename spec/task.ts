@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { id, provenance, use } from "./common.ts";
+import { date, id, provenance, use } from "./common.ts";
 
 export const message = z.strictObject({ role: z.enum(["system", "user", "assistant"]), content: z.string() });
 export type Message = z.infer<typeof message>;
@@ -28,6 +28,7 @@ export const task = z.strictObject({
   axis: id.optional(),
   cluster: id.optional().describe("Tasks that share a cluster are resampled together."),
   difficulty: id.optional(),
+  date: date.optional().describe("When it was first public."),
   tags: z.array(id).optional(),
   provenance: provenance.optional(),
   scorer: use.optional(),

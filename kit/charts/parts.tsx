@@ -1,7 +1,10 @@
 /** The small pieces of markup that every table and page shares. */
-import type { ComponentChildren } from "preact";
+
+import type { ComponentChildren, VNode } from "preact";
+import { useContext } from "preact/hooks";
 import type { Estimate } from "../../spec/summary.ts";
 import { points, range, UNKNOWN } from "../stats/format.ts";
+import { Challenges, challengeLink } from "./challenge.ts";
 import type { Drawing } from "./svg.ts";
 
 export interface Column<Row> {
@@ -19,8 +22,33 @@ interface TableProps<Row> {
   class?: string;
 }
 
+function nameOf(row: unknown): unknown {
+  const { id, system, axis, value, a, b, 0: first } = row as Record<string, unknown>;
+  return [id, system, axis, value, a && `${a} against ${b}`, first].find((name) => typeof name === "string");
+}
+
 export function Table<Row>({ label, rows, columns, rowClass, class: name }: TableProps<Row>) {
   const shown = columns.filter((column) => !!column);
+  const about = useContext(Challenges);
+  // The keyboard has one such link at the foot of the page, in place of one in every cell.
+  const challenge = (row: Row, { kind, title }: Column<Row>) => {
+    const number = [label, nameOf(row), typeof title === "string" ? title : nameOf((title as VNode).props)];
+    return (
+      about &&
+      !kind &&
+      !/result|reweighted/.test(name ?? "") && (
+        <a
+          class="challenge"
+          href={challengeLink(about, number.filter(Boolean).join(", "))}
+          rel="external"
+          title="Challenge this number"
+          tabIndex={-1}
+        >
+          <span class="hidden">Challenge</span>
+        </a>
+      )
+    );
+  };
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: a keyboard must be able to scroll a wide table
     <section class="scroll" aria-label={label} tabIndex={0}>
@@ -37,15 +65,19 @@ export function Table<Row>({ label, rows, columns, rowClass, class: name }: Tabl
         <tbody>
           {rows.map((row, i) => (
             <tr class={rowClass?.(row)}>
-              {shown.map(({ cell, kind }) =>
-                kind === "name" ? (
+              {shown.map((column) => {
+                const { cell, kind } = column;
+                return kind === "name" ? (
                   <th scope="row" class={kind}>
                     {cell(row, i)}
                   </th>
                 ) : (
-                  <td class={kind}>{cell(row, i)}</td>
-                ),
-              )}
+                  <td class={kind}>
+                    {cell(row, i)}
+                    {challenge(row, column)}
+                  </td>
+                );
+              })}
             </tr>
           ))}
         </tbody>

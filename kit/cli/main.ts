@@ -1,8 +1,13 @@
 import { Command, CommanderError } from "commander";
 import { EXIT } from "../core/error.ts";
 import { KIT_VERSION } from "../core/paths.ts";
+import { accept } from "./commands/accept.ts";
+import { challenge } from "./commands/challenge.ts";
 import { check } from "./commands/check.ts";
+import { erratum } from "./commands/erratum.ts";
+import { explain } from "./commands/explain.ts";
 import { init } from "./commands/init.ts";
+import { interim } from "./commands/interim.ts";
 import { lock } from "./commands/lock.ts";
 import { publish } from "./commands/publish.ts";
 import { reproduce } from "./commands/reproduce.ts";
@@ -10,8 +15,10 @@ import { rescore } from "./commands/rescore.ts";
 import { review } from "./commands/review.ts";
 import { run } from "./commands/run.ts";
 import { show } from "./commands/show.ts";
+import { sign } from "./commands/sign.ts";
 import { site } from "./commands/site.ts";
 import { sql } from "./commands/sql.ts";
+import { status } from "./commands/status.ts";
 import { verify } from "./commands/verify.ts";
 
 // The files of the commands import their work when it is called for, which keeps --help quick.
@@ -30,7 +37,18 @@ Example:
 <issue> is a name under issues/, or the path of a folder.
 Exit codes: 0 done, 1 a check failed, 2 bad usage or input, 3 stopped early and resumable.`,
   );
-for (const add of [init, check, lock, run, rescore, review, publish, show, verify, reproduce, site, sql]) add(program);
+const GROUPS = {
+  "Making an issue:": [init, check, lock, sign, run, rescore, review, publish],
+  "Reading one:": [show, verify, reproduce, explain, sql, site],
+  "After publishing:": [erratum, interim, challenge, accept, status],
+};
+for (const [heading, commands] of Object.entries(GROUPS)) {
+  program.commandsGroup(heading);
+  for (const add of commands) add(program);
+}
+program.helpCommand(false).configureHelp({
+  subcommandTerm: (command) => `${command.name()} ${command.usage().replace("[options]", "").trim()}`,
+});
 
 try {
   await program.parseAsync();

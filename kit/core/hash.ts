@@ -1,20 +1,12 @@
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
+import { canonical, isRecord } from "../stats/canonical.ts";
 
 export function sha256(content: string | Uint8Array): string {
   return createHash("sha256").update(content).digest("hex");
 }
 
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
-/** JSON with sorted keys, so that equal content gives equal text. */
-export function canonical(value: unknown, indent?: number): string {
-  const sorted = (_: string, each: unknown) =>
-    isRecord(each) ? Object.fromEntries(Object.entries(each).sort(([a], [b]) => (a < b ? -1 : 1))) : each;
-  return JSON.stringify(value, sorted, indent);
-}
+export { canonical, isRecord };
 
 export function hashValue(value: unknown): string {
   return sha256(canonical(value));

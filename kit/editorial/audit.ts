@@ -1,14 +1,18 @@
 import { join } from "node:path";
 import { summary as summarySchema } from "../../spec/summary.ts";
+import { hashValue } from "../core/hash.ts";
 import { shown } from "../core/paths.ts";
 import { readStored } from "../core/stored.ts";
 import type { Issue } from "../issue/issue.ts";
+import type { Layer } from "../records/state.ts";
 import { unscored } from "../run/entry.ts";
 import { planRun } from "../run/plan.ts";
 import { scored } from "../scorers/score.ts";
 import { Services, withServices } from "../scorers/services.ts";
 import { differences } from "../stats/differences.ts";
-import { entriesOf, nameOf, type StoredRun, SUMMARY_FILE, summaryOf } from "../store/stored-run.ts";
+import { forfeited } from "../stats/failures.ts";
+import { keyOf } from "../stats/overlays.ts";
+import { type Entry, entriesOf, nameOf, type StoredRun, SUMMARY_FILE, summaryOf } from "../store/stored-run.ts";
 
 const MOST_PROBLEMS = 100;
 
@@ -44,5 +48,47 @@ async function auditWith(services: Services, run: StoredRun): Promise<string[]> 
   const file = join(run.dir, SUMMARY_FILE);
   const stored = await readStored(file, summarySchema);
   for (const difference of differences(stored, summaryOf(run))) problems.push(`${shown(file)}: ${difference}`);
+  return problems.slice(0, MOST_PROBLEMS);
+}
+
+/** Audits the state after a record, and that the record changed only verdicts and prices, never what a system did. */
+export async function auditLayer(issue: Issue, layer: Layer, before: StoredRun, after: StoredRun): Promise<string[]> {
+  const problems = await audit(issue, { ...after, dir: layer.dir });
+  const { record } = layer;
+  if (record.kind === "interim") {
+    const stray = layer.trials.find(({ system }) => system !== record.system.id);
+    return stray ? [...problems, `${shown(layer.dir)}: it has a row of ${nameOf(stray)}`] : problems;
+  }
+  const fixed = ({ trial, output: { reason, evidence, ...output } }: Entry) => {
+    const {
+      task_sha,
+      passed,
+      score,
+      failure,
+      cost_usd,
+      cost_basis,
+      judge_passed,
+      judges_agree,
+      judge_cost_usd,
+      label,
+      prediction,
+      probability,
+      ...rest
+    } = trial;
+    return {
+      digest: hashValue([rest, output, forfeited(trial) && failure, cost_basis === "reported" && cost_usd]),
+      evidence: JSON.parse(evidence ?? "{}"),
+    };
+  };
+  const replaced = new Map<string, ReturnType<typeof fixed>>();
+  for await (const entry of layer.trials.length > 0 ? entriesOf(layer) : [])
+    replaced.set(keyOf(entry.trial), fixed(entry));
+  for await (const entry of replaced.size > 0 ? entriesOf(before) : []) {
+    const now = replaced.get(keyOf(entry.trial));
+    const was = now && fixed(entry);
+    if (was && (was.digest !== now.digest || !differences(was.evidence, now.evidence).next().done)) {
+      problems.push(`${shown(layer.dir)}: it rewrites the output or the evidence of ${nameOf(entry.trial)}`);
+    }
+  }
   return problems.slice(0, MOST_PROBLEMS);
 }

@@ -1,4 +1,5 @@
 import type { System } from "../../spec/issue.ts";
+import type { Replication } from "../../spec/record.ts";
 import type { Trial, TrialKey } from "../../spec/trial.ts";
 import { adapters } from "../adapters/registry.ts";
 import { canonical, sha256 } from "../core/hash.ts";
@@ -7,10 +8,11 @@ import type { Weights } from "../stats/composite.ts";
 import { erred } from "../stats/failures.ts";
 import { points } from "../stats/format.ts";
 import { groupBy } from "../stats/numbers.ts";
+import { keyOf } from "../stats/overlays.ts";
 import { type Shift, shifts } from "../stats/shifts.ts";
-import { type Entry, keyOf } from "../store/stored-run.ts";
+import type { Entry } from "../store/stored-run.ts";
 
-export type Verdict = "identical" | "consistent" | "replayed" | "diverged" | "incomplete";
+export type Verdict = Replication["verdict"];
 
 export interface Outcome extends Pick<Trial, "passed" | "score"> {
   /** The start of the output, or of the error. */

@@ -1,6 +1,8 @@
 import { existsSync } from "node:fs";
-import { cp, mkdir } from "node:fs/promises";
+import { cp, mkdir, rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
+import { enforce, findingsOf } from "../charter/findings.ts";
+import { reviewersOf, type Signer, signFile } from "../charter/signatures.ts";
 import type { Effects } from "../core/effects.ts";
 import { EXIT, KitError } from "../core/error.ts";
 import { atomically, writeAtomic, writeJson } from "../core/files.ts";
@@ -12,7 +14,8 @@ import { itemsOf, REVIEWS_FILE, readReviews, reviewFault, reviewState } from "..
 import { defaultFolder } from "../run/folder.ts";
 import { PROBES_FILE } from "../run/probes.ts";
 import { plural } from "../stats/format.ts";
-import { writeSums } from "../store/checksums.ts";
+import { sum } from "../stats/numbers.ts";
+import { SUMS_FILE, writeSums } from "../store/checksums.ts";
 import {
   MANIFEST_FILE,
   nameOf,
@@ -26,7 +29,7 @@ import { OUTPUTS, TRIALS } from "../store/table.ts";
 import { audit } from "./audit.ts";
 import { isPublished } from "./results.ts";
 
-export interface PublishOptions extends IssueOptions {
+export interface PublishOptions extends IssueOptions, Partial<Signer> {
   /** The run's folder. By default, where `run` puts a whole run of the lock. */
   run?: string;
   /** Why a system with more than 10% errors is published all the same. The report prints it. */
@@ -58,18 +61,43 @@ export async function publish(options: PublishOptions, effects: Effects = {}): P
   }
   const run = await publishable(issue, dir);
 
-  const flagged = summaryOf(run).systems.find(({ flags }) => flags.includes("errors"));
-  const disclosure = flagged && options.disclose_errors?.trim();
-  if (flagged && !disclosure) {
+  const disclosure = requireSound(
+    run,
+    options.disclose_errors,
+    `Run them again with ${hint("run", issue, "--retry-errors")}`,
+  );
+  const review = reviewState(itemsOf(issue, run), await readReviews(dir));
+  const fault = reviewFault(review);
+  if (fault)
     throw refusal(
-      `${flagged.errors} of the ${flagged.trials} trials of ${quote(flagged.id)} erred, which is over 10%. Run them again with ` +
-        `${hint("run", issue, "--retry-errors")}, or disclose the rate with --disclose-errors REASON.`,
+      `The run in ${shown(dir)} cannot be published: ${fault}. Mend the rubric or the judge, lock it again, and use ${hint("rescore", issue)}.`,
     );
-  }
+  const { as: publisher, key } = options;
+  if ((publisher === undefined) !== (key === undefined))
+    throw new KitError("Signing the results needs both --as and --key.");
+  const {
+    valid: reviewers,
+    void: [broken],
+  } = await reviewersOf(issue);
+  if (broken) throw refusal(`${broken} is not a valid signature of this lock. Have it signed again, or delete it.`);
+  const facts = {
+    minutes: sum(run.trials, ({ wall_ms }) => wall_ms ?? 0) / 60_000,
+    unchecked: review.sampled - review.checked,
+    publisher,
+  };
+  enforce(
+    (await findingsOf(issue, { run: facts })).filter(({ stage }) => stage === "publish"),
+    issue,
+    effects,
+  );
 
   // Git on Windows would otherwise rewrite line endings, and with them the hashes.
   const attributes = join(issue.dir, ".gitattributes");
-  if (!existsSync(attributes)) await writeAtomic(attributes, "results/** -text\nrecords/** -text\n");
+  if (!existsSync(attributes))
+    await writeAtomic(
+      attributes,
+      ["results/**", "records/**", "signatures/**", LOCK_FILE].map((files) => `${files} -text\n`).join(""),
+    );
   const published_at = new Date().toISOString();
   await atomically(issue.results, async (scratch) => {
     await mkdir(scratch);
@@ -78,8 +106,12 @@ export async function publish(options: PublishOptions, effects: Effects = {}): P
     ))
       await cp(join(dir, name), join(scratch, name), { recursive: true });
     await cp(join(issue.dir, LOCK_FILE), join(scratch, LOCK_FILE));
-    await writeJson(join(scratch, MANIFEST_FILE), { ...run.manifest, disclosure, published_at });
+    await writeJson(join(scratch, MANIFEST_FILE), { ...run.manifest, reviewers, publisher, disclosure, published_at });
     await writeSums(scratch);
+    // A publication that was cut short may have left its signature.
+    await rm(join(issue.dir, "signatures", "results"), { recursive: true, force: true });
+    if (publisher && key)
+      await signFile(issue, "results", join(scratch, SUMS_FILE), { as: publisher, key }, options.cwd);
   });
   return {
     issue: issue.name,
@@ -102,22 +134,29 @@ async function publishable(issue: Issue, dir: string): Promise<StoredRun> {
     if (!manifest.finished_at) throw refuse("it is not finished", "Repeat the command that started it.");
   }
   const run = await readRun(dir);
-  const waiting = run.trials.filter((trial) => trial.passed === null);
-  if (waiting.length > 0) {
-    throw refuse(
-      `it has ${plural(waiting.length, "unscored trial")}, such as ${nameOf(waiting[0]!)}`,
-      waiting[0]!.failure === "pending"
-        ? `Have it rated, with ${hint("review", issue)}.`
-        : `${hint("run", issue)} scores it again; a mended scorer needs ${hint("rescore", issue)}.`,
-    );
-  }
-  const fault = reviewFault(reviewState(itemsOf(issue, run), await readReviews(dir)));
-  if (fault)
-    throw refuse(fault, `Mend the rubric or the judge, lock the issue again, and use ${hint("rescore", issue)}.`);
   const problems = await audit(issue, run);
   if (problems.length > 0)
     throw refusal(
       `The run in ${shown(dir)} was changed after it finished:\n${listed(problems)}\nRun it again with --fresh.`,
     );
   return run;
+}
+
+/** Refuses a run with unscored trials, or with undisclosed errors above a tenth. Returns the disclosure that it needs. */
+export function requireSound(run: StoredRun, disclosure: string | undefined, retry: string): string | undefined {
+  const waiting = run.trials.filter((trial) => trial.passed === null);
+  if (waiting.length > 0) {
+    const mend =
+      waiting[0]!.failure === "pending"
+        ? `Have it rated, with "kit review".`
+        : `The command that ran it scores it again; a mended scorer needs "kit rescore".`;
+    throw refusal(
+      `The run in ${shown(run.dir)} has ${plural(waiting.length, "unscored trial")}, such as ${nameOf(waiting[0]!)}. ${mend}`,
+    );
+  }
+  const flagged = summaryOf(run).systems.find(({ flags }) => flags.includes("errors"));
+  if (!flagged || disclosure?.trim()) return flagged && disclosure!.trim();
+  throw refusal(
+    `${flagged.errors} of the ${flagged.trials} trials of ${quote(flagged.id)} erred, which is over 10%. ${retry}, or disclose the rate with --disclose-errors REASON.`,
+  );
 }

@@ -1,30 +1,39 @@
 import { join } from "node:path";
+import type { Replication } from "../../spec/record.ts";
 import type { Summary } from "../../spec/summary.ts";
 import type { Effects } from "../core/effects.ts";
 import { KitError } from "../core/error.ts";
 import { writeJson } from "../core/files.ts";
 import { shown } from "../core/paths.ts";
+import { openIssue } from "../issue/issue.ts";
 import { locate } from "../issue/locate.ts";
 import { type Quote, quotePlan, totalled } from "../money/quote.ts";
+import { amended } from "../records/amend.ts";
+import { readHistory } from "../records/state.ts";
 import { RunStopped } from "../run/fill.ts";
 import { isSpent, VERDICT_FILE } from "../run/folder.ts";
 import { Journal } from "../run/journal.ts";
-import { folderFor, prepare, type RunOptions, runPlan } from "../run/run.ts";
+import { planRun } from "../run/plan.ts";
+import { folderFor, type RunOptions, runPlan } from "../run/run.ts";
+import { withSettings } from "../run/settings.ts";
 import { sum } from "../stats/numbers.ts";
 import { summarise } from "../stats/summary.ts";
-import { entriesOf, type StoredRun } from "../store/stored-run.ts";
+import { entriesOf, readManifest, type StoredRun, summaryOf } from "../store/stored-run.ts";
 import { type Judgement, judgeReproduction } from "./judge-reproduction.ts";
-import { readResults } from "./results.ts";
 
 export interface ReproduceOptions extends Omit<RunOptions, "fresh" | "cache" | "retry_errors"> {
   /** Agrees to paid calls, and to sending keys, without `effects.confirm`. */
   yes?: boolean;
+  /** A version, a record's number or a date: later records are not applied. */
+  as_of?: string;
 }
 
 export interface Reproduction extends Judgement {
   issue: string;
   /** The folder of the new run. */
   run: string;
+  /** The path of `replication.json`, which the editor can accept into the issue. */
+  record: string;
   /** Of the new run. */
   summary: Summary;
   /** Of the same trials as they were published. */
@@ -33,8 +42,10 @@ export interface Reproduction extends Judgement {
 
 /** Runs a published issue afresh, and compares every trial with what was published. */
 export async function reproduce(options: ReproduceOptions, effects: Effects = {}): Promise<Reproduction> {
-  const results = await readResults(locate(options.issue, options.cwd));
-  const { issue, plan } = await prepare({ ...options, cache: false }, effects);
+  const { current: results, records } = await readHistory(locate(options.issue, options.cwd), options.as_of);
+  const issue = withSettings(await amended(await openIssue(options, effects), records), { ...options, cache: false });
+  const plan = planRun(issue, options);
+  const { version } = results.design;
   await agree(
     quotePlan(issue, plan),
     plan.systems.some(({ server }) => server),
@@ -42,7 +53,7 @@ export async function reproduce(options: ReproduceOptions, effects: Effects = {}
     options,
     effects,
   );
-  const dir = await folderFor(issue, plan, { ...options, fresh: true }, "reproduce");
+  const dir = await folderFor(issue, plan, { ...options, fresh: true }, `reproduce-${version}`);
   if (await isSpent(dir)) {
     throw new KitError(`${shown(dir)} holds a finished run, and a reproduction must be fresh. Choose another --out.`);
   }
@@ -66,13 +77,28 @@ export async function reproduce(options: ReproduceOptions, effects: Effects = {}
       halted,
     });
     const trials = () => Array.from(journal.entries(slots), ({ trial }) => trial);
-    const summary = ran?.summary ?? summarise(trials(), { ...design, partial: true });
-    const published = summarise(
-      results.trials.filter((trial) => plan.slotOf(trial) !== undefined),
-      design,
-    );
-    await writeJson(join(dir, VERDICT_FILE), judgement);
-    return { ...judgement, issue: issue.name, run: dir, summary, published };
+    const summary = ran ? { ...ran.summary, version } : summarise(trials(), { ...design, partial: true });
+    const part = () => results.trials.filter((trial) => plan.slotOf(trial) !== undefined);
+    const published = plan.selection ? summarise(part(), design) : summaryOf(results);
+    const { verdict, systems } = judgement;
+    const { machine, kit_version } = (await readManifest(dir))!;
+    const about = {
+      format: 1 as const,
+      issue: issue.name,
+      lock_hash: issue.lock.hash,
+      version,
+      date: new Date().toISOString(),
+    };
+    const record = join(dir, VERDICT_FILE);
+    await writeJson(record, {
+      ...about,
+      kit_version,
+      selection: plan.selection,
+      machine,
+      verdict,
+      systems,
+    } satisfies Replication);
+    return { ...judgement, issue: issue.name, run: dir, record, summary, published };
   } finally {
     journal.close();
   }

@@ -4,15 +4,18 @@ import type { Summary } from "../../spec/summary.ts";
 import { KitError } from "../core/error.ts";
 import { didYouMean, quote } from "../core/text.ts";
 import { hint, locate } from "../issue/locate.ts";
+import { readHistory } from "../records/state.ts";
 import { storedRuns } from "../run/folder.ts";
 import { type Design, summarise } from "../stats/summary.ts";
 import { MANIFEST_FILE, readRun, type StoredRun } from "../store/stored-run.ts";
-import { isPublished, readResults } from "./results.ts";
+import { isPublished } from "./results.ts";
 
 export interface TargetOptions {
   /** An issue, or the folder of a run. */
   target: string;
   cwd?: string;
+  /** For a published issue, a version, a record's number or a date: later records are not applied. */
+  as_of?: string;
 }
 
 export interface ShowOptions extends TargetOptions {
@@ -20,12 +23,14 @@ export interface ShowOptions extends TargetOptions {
   weights?: Record<string, number>;
 }
 
-/** A run by its folder, or an issue's published results, or else the issue's latest finished run. */
-export async function readTarget({ target, cwd }: TargetOptions): Promise<StoredRun> {
+/** A run by its folder, or an issue's results with their errata, or else the issue's latest finished run. */
+export async function readTarget({ target, cwd, as_of }: TargetOptions): Promise<StoredRun> {
   const path = resolve(cwd ?? "", target);
   if (existsSync(join(path, MANIFEST_FILE))) return readRun(path);
   const place = locate(target, cwd);
-  if (isPublished(place)) return readResults(place);
+  if (isPublished(place)) return (await readHistory(place, as_of)).current;
+  if (as_of !== undefined)
+    throw new KitError(`${place.name} is not published, so it has no earlier state. Drop --as-of.`);
   const latest = (await storedRuns(place)).find(({ manifest }) => manifest.finished_at);
   if (!latest)
     throw new KitError(`${place.name} has no results and no finished run. Make one with ${hint("run", place)}.`);

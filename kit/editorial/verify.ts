@@ -1,10 +1,22 @@
+import { join } from "node:path";
+import { publishersOf, reviewersOf } from "../charter/signatures.ts";
 import type { Effects } from "../core/effects.ts";
 import { EXIT, KitError } from "../core/error.ts";
 import { type Issue, type IssueOptions, openIssue } from "../issue/issue.ts";
-import { locate } from "../issue/locate.ts";
-import { readRun, type StoredRun } from "../store/stored-run.ts";
-import { audit } from "./audit.ts";
-import { checkPublishedFiles, unverified } from "./results.ts";
+import { issueNames, locate, type Place, placeAt, projectRoot } from "../issue/locate.ts";
+import { amended } from "../records/amend.ts";
+import { type History, readHistory } from "../records/state.ts";
+import type { StoredRun } from "../store/stored-run.ts";
+import { publishedAt, rewrittenSince } from "./against.ts";
+import { audit, auditLayer } from "./audit.ts";
+import { checkPublishedFiles, isPublished, unverified } from "./results.ts";
+
+export interface VerifyOptions extends IssueOptions {
+  /** A version, a record's number or a date: later records are not applied. */
+  as_of?: string;
+  /** A git ref. Nothing that was published there may have changed. */
+  against?: string;
+}
 
 export interface Verification {
   issue: string;
@@ -14,50 +26,116 @@ export interface Verification {
   files: number;
   /** How many trials were scored again. */
   trials: number;
+  records: number;
+  /** Those whose signatures hold. */
+  reviewers: string[];
+  publishers: string[];
 }
 
-/** A published issue that has passed verification. */
+/** A published issue that has passed verification, with its records applied. */
 export interface Verified {
   issue: Issue;
   run: StoredRun;
+  /** Before any record. */
+  original: Issue;
+  history: History;
+  signed: Pick<Verification, "reviewers" | "publishers">;
 }
 
-async function examine(options: IssueOptions, effects: Effects): Promise<Verification & { verified?: Verified }> {
+async function checkSignatures(place: Place, { manifest }: StoredRun) {
+  const [lock, results] = [await reviewersOf(place), await publishersOf(place)];
+  const absent = (names: string[] = [], valid: string[]) => names.filter((name) => !valid.includes(name));
+  const problems = [
+    ...[...lock.void, ...results.void].map((path) => `${path} is not a valid signature by an allowed signer`),
+    ...[
+      ...absent(manifest.reviewers, lock.valid),
+      ...absent(manifest.publisher ? [manifest.publisher] : [], results.valid),
+    ].map((name) => `the signature of ${name} is gone`),
+  ];
+  return { problems, signed: { reviewers: lock.valid, publishers: results.valid } };
+}
+
+async function recompute(
+  options: VerifyOptions,
+  place: Place,
+  effects: Effects,
+  problems: string[],
+): Promise<Verified> {
+  const original = await openIssue(options, effects);
+  const history = await readHistory(place, options.as_of);
+  const { results, layers, states } = history;
+  if (results.manifest.selection || !results.manifest.locked)
+    problems.push("the published run is partial, or is a draft's");
+  const { signed, problems: unsigned } = await checkSignatures(place, results);
+  problems.push(...unsigned, ...(await audit(original, results)));
+  let issue = original;
+  for (const [i, layer] of layers.entries()) {
+    issue = await amended(issue, [layer.record]);
+    problems.push(...(await auditLayer(issue, layer, states[i]!, states[i + 1]!)));
+  }
+  return { issue, run: history.current, original, history, signed };
+}
+
+async function examine(options: VerifyOptions, effects: Effects): Promise<Verification & { verified?: Verified }> {
   const place = locate(options.issue, options.cwd);
-  const { files, problems } = await checkPublishedFiles(place);
+  const problems = options.against === undefined ? [] : await rewrittenSince(place.dir, options.against);
+  const { files, problems: changed } =
+    problems.length > 0 && !isPublished(place) ? { files: 0, problems: [] } : await checkPublishedFiles(place);
+  problems.push(...changed);
   let verified: Verified | undefined;
   try {
-    if (problems.length === 0) {
-      const issue = await openIssue(options, effects);
-      const run = await readRun(place.results);
-      if (run.manifest.selection || !run.manifest.locked)
-        problems.push("the published run is partial, or is a draft's");
-      problems.push(...(await audit(issue, run)));
-      verified = { issue, run };
-    }
+    if (problems.length === 0) verified = await recompute(options, place, effects, problems);
   } catch (error) {
     if (!(error instanceof KitError) || error.exitCode !== EXIT.failed) throw error;
     problems.push(error.message);
   }
+  const counts = { files, trials: verified?.run.trials.length ?? 0, records: verified?.history.records.length ?? 0 };
   return {
     issue: place.name,
     ok: problems.length === 0,
     problems,
-    files,
-    trials: verified?.run.trials.length ?? 0,
+    ...counts,
+    reviewers: [],
+    publishers: [],
+    ...verified?.signed,
     verified,
   };
 }
 
-/** Checks every hash and recomputes every published number. It calls no model. */
-export async function verify(options: IssueOptions, effects: Effects = {}): Promise<Verification> {
+/** Checks every hash and signature, and recomputes every published number. It calls no model. */
+export async function verify(options: VerifyOptions, effects: Effects = {}): Promise<Verification> {
   const { verified, ...verification } = await examine(options, effects);
   return verification;
 }
 
+/** Verifies every issue of the project that is published, or was at the ref. */
+export async function verifyAll(options: Omit<VerifyOptions, "issue">, effects: Effects = {}): Promise<Verification[]> {
+  const root = projectRoot(options.cwd);
+  const present = issueNames(root);
+  const published = present.filter((name) => isPublished(placeAt(join(root, "issues", name), name)));
+  const results: Verification[] = [];
+  for (const issue of new Set([
+    ...published,
+    ...(options.against === undefined ? [] : await publishedAt(root, options.against)),
+  ])) {
+    const gone = {
+      issue,
+      ok: false,
+      problems: [`it was published at ${options.against}, and has been removed`],
+      files: 0,
+      trials: 0,
+      records: 0,
+      reviewers: [],
+      publishers: [],
+    };
+    results.push(present.includes(issue) ? await verify({ ...options, issue }, effects) : gone);
+  }
+  return results;
+}
+
 /** Opens a published issue for work that must not start from anything unverified. */
-export async function openVerified(options: IssueOptions, effects: Effects): Promise<Verified> {
-  const { issue, ok, problems, verified } = await examine(options, effects);
-  if (!ok) throw unverified(issue, problems);
+export async function openVerified({ issue, cwd, code }: IssueOptions, effects: Effects): Promise<Verified> {
+  const { ok, problems, verified, issue: name } = await examine({ issue, cwd, code }, effects);
+  if (!ok) throw unverified(name, problems);
   return verified!;
 }

@@ -1,4 +1,7 @@
+import type { Finding } from "../../spec/charter/rules.ts";
+import { findingsOf } from "../charter/findings.ts";
 import type { Effects } from "../core/effects.ts";
+import { isPublished } from "../editorial/results.ts";
 import { groupBy } from "../stats/numbers.ts";
 import { type Issue, type IssueOptions, openIssue } from "./issue.ts";
 
@@ -29,7 +32,22 @@ export function outline({ name, locked, lock, spec, tasks }: Issue): Outline {
   };
 }
 
-/** Validates the spec and the tasks, and the lock where there is one. It calls no model. */
-export async function check(options: IssueOptions, effects: Effects = {}): Promise<Outline> {
-  return outline(await openIssue(options, effects));
+export interface Checked extends Outline {
+  /** False where the charter would refuse to lock this draft. */
+  ok: boolean;
+  findings: Finding[];
+}
+
+/** Validates the spec, the tasks, the lock where there is one, and the charter. It calls no model. */
+export async function check(options: IssueOptions, effects: Effects = {}): Promise<Checked> {
+  const issue = await openIssue(options, effects);
+  const published = isPublished(issue);
+  const findings = (await findingsOf(issue)).filter(
+    ({ stage, status }) => !published || stage === "lock" || status === "waived",
+  );
+  return {
+    ...outline(issue),
+    ok: issue.locked || !findings.some(({ stage, status }) => stage === "lock" && status === "broken"),
+    findings,
+  };
 }

@@ -1,6 +1,8 @@
 /** Faults that span several keys of a spec. They are looked for in the raw document, whatever else is wrong with it. */
+
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
+import { RULES } from "../../spec/charter/rules.ts";
 import { TIERS } from "../../spec/hardware.ts";
 import { isRecord } from "../core/hash.ts";
 import type { Problem } from "../core/problems.ts";
@@ -55,6 +57,9 @@ export function* inconsistencies(raw: Raw, dir: string): Generator<Problem> {
     );
     if (isRecord(system.adapter)) yield* missingFile(system.adapter.path, ["systems", i, "adapter", "path"], dir);
   }
+  const waivable = RULES.filter(({ level }) => level !== "binding").map(({ id }) => id);
+  for (const [i, { rule }] of itemsOf(raw, "waivers"))
+    yield* unknownName(rule, waivable, ["waivers", i, "rule"], "a rule that can be waived");
   const pair = isRecord(raw.parity) && Array.isArray(raw.parity.systems) ? raw.parity.systems : [];
   for (const [i, name] of pair.entries())
     yield* unknownName(name, idsOf(raw, "systems"), ["parity", "systems", i], "a system");

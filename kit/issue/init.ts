@@ -1,6 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { cp, mkdir, readFile, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import type { Effects } from "../core/effects.ts";
 import { KitError } from "../core/error.ts";
 import { atomically, listFiles } from "../core/files.ts";
 import { KIT_ROOT, portable, shown } from "../core/paths.ts";
@@ -13,6 +14,8 @@ export interface InitOptions {
   issue: string;
   cwd?: string;
   template?: string;
+  /** A published issue, of which this is to be the next edition. */
+  from?: string;
 }
 
 export interface Created {
@@ -22,7 +25,12 @@ export interface Created {
 }
 
 /** Starts a draft from a template. It overwrites nothing. */
-export async function init({ issue, cwd, template = "starter" }: InitOptions): Promise<Created> {
+export async function init(
+  { issue, cwd, from: previous, template = "starter" }: InitOptions,
+  effects: Effects = {},
+): Promise<Created> {
+  if (previous !== undefined)
+    return (await import("./next-edition.ts")).nextEdition(newPlace(issue, cwd), previous, cwd, effects);
   const names = readdirSync(TEMPLATES);
   if (!names.includes(template)) {
     throw new KitError(

@@ -3,7 +3,7 @@ import type { Spec, System } from "../../spec/issue.ts";
 import type { Lock } from "../../spec/lock.ts";
 import type { AdapterContext } from "../adapters/adapter.ts";
 import type { Effects } from "../core/effects.ts";
-import { readDependencies } from "../environment/dependencies.ts";
+import { type Dependencies, readDependencies } from "../environment/dependencies.ts";
 import { createEnvironment, type Environment } from "../environment/environment.ts";
 import { buildLock } from "../lock/build.ts";
 import { hashCode } from "../lock/code.ts";
@@ -41,6 +41,8 @@ export interface Issue extends Place {
   catalogue: Catalogue;
   /** Every distinct scorer of its suites and tasks, those inside combinations included. */
   scorers: Use[];
+  /** For further code, which may pin packages of its own. */
+  environmentOf(code: string[], own?: Dependencies): Environment;
   contextOf(system: System): AdapterContext;
 }
 
@@ -50,7 +52,8 @@ export async function readDraft(options: IssueOptions, effects: Effects): Promis
   const { name, dir } = place;
   const dependencies = await readDependencies(dir);
   const allowCode = options.code ?? true;
-  const environmentOf = (code: string[]) => createEnvironment({ name, dir, dependencies, code, allowCode }, effects);
+  const environmentOf: Issue["environmentOf"] = (code, own) =>
+    createEnvironment({ name, dir, dependencies: own ?? dependencies, code, allowCode }, effects);
   const file = await readSpec(place, (plugins) => loadCatalogue(plugins, dir, environmentOf(plugins)));
   const { catalogue } = file;
   const environment = environmentOf(Object.keys(await hashCode(dir, file.written, [])));
@@ -74,7 +77,18 @@ export async function readDraft(options: IssueOptions, effects: Effects): Promis
     effects,
     shared,
   });
-  const parts = { ...place, spec, tasks, prompts, catalogue, scorers, declared: file.declared, environment, contextOf };
+  const parts = {
+    ...place,
+    spec,
+    tasks,
+    prompts,
+    catalogue,
+    scorers,
+    declared: file.declared,
+    environment,
+    environmentOf,
+    contextOf,
+  };
   return { ...parts, locked: false, lock: await buildLock(parts, { code, environment: dependencies?.hash ?? null }) };
 }
 

@@ -1,8 +1,10 @@
 import { z } from "zod";
+import { charter } from "../../spec/charter/thresholds.ts";
 import { issue, suite, system } from "../../spec/issue.ts";
 import { lock } from "../../spec/lock.ts";
 import { manifest } from "../../spec/manifest.ts";
 import { probes } from "../../spec/probes.ts";
+import { record, replication } from "../../spec/record.ts";
 import { recordedRow, reply } from "../../spec/reply.ts";
 import { reviews } from "../../spec/reviews.ts";
 import { site } from "../../spec/site.ts";
@@ -40,6 +42,9 @@ export function jsonSchemas(): Map<string, string> {
     summary,
     probes,
     reviews,
+    record,
+    replication,
+    charter,
     site,
   };
   return new Map(
@@ -47,7 +52,7 @@ export function jsonSchemas(): Map<string, string> {
       const json = z.toJSONSchema(schema, {
         io: "input",
         target: "draft-7",
-        reused: name === "issue" ? "ref" : "inline",
+        reused: ["issue", "record"].includes(name) ? "ref" : "inline",
       });
       return [`${name}.json`, `${JSON.stringify({ title: `almanac-kit ${name}`, ...json }, null, 2)}\n`];
     }),

@@ -84,3 +84,10 @@ export function newPlace(ref: string, cwd = process.cwd()): Place {
 export function hint(command: string, { ref }: Pick<Place, "ref">, ...more: string[]): string {
   return `"${["kit", command, ...[ref, ...more].map(shellWord)].join(" ")}"`;
 }
+
+export function requireWritable({ bundled, name }: Place): void {
+  if (bundled)
+    throw new KitError(
+      `${name} comes with an installed package, where nothing is written. Work in a clone of its repository.`,
+    );
+}

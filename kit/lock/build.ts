@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import type { Lock } from "../../spec/lock.ts";
 import { adapters } from "../adapters/registry.ts";
+import { readCharter } from "../charter/findings.ts";
 import { readIfThere } from "../core/files.ts";
 import { canonical, hashContent, hashValue } from "../core/hash.ts";
 import { KIT_VERSION } from "../core/paths.ts";
@@ -30,12 +31,14 @@ export async function buildLock(
   const inputs = hashOfInputs(issue.tasks);
   const methodology = await readIfThere(join(issue.dir, "methodology.md"));
   const suites = [...groupBy(entries, (entry) => entry.suite)];
+  const { version, thresholds } = await readCharter(dirname(issue.dir));
   const lock = {
     format: 1 as const,
     locked_at: new Date().toISOString(),
     kit_version: KIT_VERSION,
     spec,
     defaults: defaultedPaths(issue.declared, spec).sort(),
+    charter: { version, thresholds },
     statistics: { revision: STATISTICS_REVISION },
     scorers: Object.fromEntries(uses.map(({ type }) => [type, scorers.get(type).revision])),
     methodology: methodology && hashContent(methodology),

@@ -14,14 +14,19 @@ import { judgesIn } from "../scorers/uses.ts";
 const SCRIPT = /\.[cm]?[jt]sx?$/;
 const SOURCE =
   /\.([cm]?[jt]sx?|py|rb|sh|bash|pl|php|lua|r|jl|go|rs|java|kt|c|cc|cpp|h|cs|swift|ps1)$|(^|\/)(requirements[^/]*\.txt|uv\.lock|poetry\.lock)$/i;
-const NOT_CODE = /(^|\/)(\.|node_modules$|__pycache__$|venv$)|^(results|runs|site|issues)$/;
+const NOT_CODE = /(^|\/)(\.|node_modules$|__pycache__$|venv$)|^(results|runs|records|interim|site|issues)$/;
 const RELATIVE_IMPORT = /\b(?:from|import|require)\s*\(?\s*["'](\.\.?\/[^"']+)["']/g;
 
 /**
- * Hashes the issue's own code, by path: every source file in its folder, whatever the spec names (a module, a
+ * Hashes the issue's own code, by path: every source file in its `folder`, whatever the spec names (a module, a
  * command's script, `files`), and whatever those import by a relative path.
  */
-export async function hashCode(dir: string, spec: WrittenSpec, uses: Use[]): Promise<Record<string, string>> {
+export async function hashCode(
+  dir: string,
+  spec: Pick<WrittenSpec, "suites" | "systems" | "plugins" | "files">,
+  uses: Use[],
+  folder: string | null = "",
+): Promise<Record<string, string>> {
   const named = [
     ...(spec.plugins ?? []),
     ...[...spec.systems, ...uses.flatMap(judgesIn)].flatMap(
@@ -33,7 +38,10 @@ export async function hashCode(dir: string, spec: WrittenSpec, uses: Use[]): Pro
     ),
     ...spec.suites.flatMap(({ command }) => (command ? wordsOf(command) : [])),
   ];
-  const own = await listFiles(dir, (path) => NOT_CODE.test(path));
+  const own =
+    folder === null
+      ? []
+      : (await listFiles(join(dir, folder), (path) => NOT_CODE.test(path))).map((path) => join(folder, path));
   const queue = new Set(
     [...own.filter((path) => SOURCE.test(path)), ...named.filter(isOwnCode)].map((path) => resolve(dir, path)),
   );

@@ -34,7 +34,12 @@ export function holdToLock(draft: Issue, lock: Lock): { spec: Spec; drift: strin
     spec,
     drift: [
       ...drift,
-      ...moved(files(lock), files(now), String),
+      // What is added beside a published issue, such as an interim entry's code, is no part of it.
+      ...moved(
+        files(lock),
+        files(existsSync(draft.results) ? { ...now, code: common(now.code, lock.code) } : now),
+        String,
+      ),
       ...moved(
         common(lock.scorers, now.scorers),
         common(now.scorers, lock.scorers),

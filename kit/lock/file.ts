@@ -8,6 +8,7 @@ import { shown } from "../core/paths.ts";
 import { damaged, readStored } from "../core/stored.ts";
 import { LOCK_FILE } from "../issue/locate.ts";
 import { STATISTICS_REVISION } from "../stats/bootstrap.ts";
+import { modelOf } from "../stats/overlays.ts";
 import type { Design } from "../stats/summary.ts";
 
 /** The same methodology gets the same hash, whenever it is locked and whether or not its defaults are spelled out. */
@@ -36,12 +37,9 @@ export function designOf(
   { spec, hash }: Lock,
   run: Pick<Manifest, "locked" | "selection" | "observed" | "rescored_from">,
 ): Design {
-  const models = spec.systems.flatMap(({ id, snapshot, adapter }) => {
-    // The Hugging Face router takes "model:provider", and answers with the model alone.
-    const asked = adapter.preset === "huggingface" ? String(adapter.model).split(":")[0] : adapter.model;
-    const model = snapshot?.model ?? asked ?? (adapter.settings as { model?: unknown } | undefined)?.model;
-    return typeof model === "string" ? [[id, model.replace(/^models\//, "")]] : [];
-  });
+  const models = spec.systems.flatMap((system) =>
+    modelOf(system) === undefined ? [] : [[system.id, modelOf(system)]],
+  );
   return {
     title: spec.title,
     version: spec.version,

@@ -1,4 +1,6 @@
 import { existsSync } from "node:fs";
+import { enforce, findingsOf } from "../charter/findings.ts";
+import { reviewersOf } from "../charter/signatures.ts";
 import type { Effects } from "../core/effects.ts";
 import { EXIT, KitError } from "../core/error.ts";
 import { type Outline, outline } from "../issue/check.ts";
@@ -25,6 +27,13 @@ export async function lock(options: IssueOptions, effects: Effects = {}): Promis
   if (earlier && changes.length === 0)
     return { ...outline({ ...draft, lock: earlier, locked: true }), written: false, changes };
   if (published) throw driftError(draft, earlier ? changes : ["the lock itself was removed: results/ has a copy"]);
+  enforce(
+    (await findingsOf(draft)).filter(({ stage }) => stage === "lock"),
+    draft,
+    effects,
+  );
   await writeLock(draft.dir, draft.lock);
+  for (const path of (await reviewersOf(draft)).void)
+    effects.warn?.(`${path} is void now. Have it signed again, or delete it.`);
   return { ...outline({ ...draft, locked: true }), written: true, changes };
 }

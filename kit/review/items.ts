@@ -9,8 +9,9 @@ import { krippendorff } from "../stats/agreement.ts";
 import { forfeited } from "../stats/failures.ts";
 import { points } from "../stats/format.ts";
 import { compareText, groupBy, mean, tidy } from "../stats/numbers.ts";
+import { keyOf } from "../stats/overlays.ts";
 import type { ReviewState } from "../stats/remarks.ts";
-import { keyOf, type StoredRun } from "../store/stored-run.ts";
+import type { StoredRun } from "../store/stored-run.ts";
 
 export const REVIEWS_FILE = "reviews.json";
 const SAMPLE = 0.1;

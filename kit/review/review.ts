@@ -20,7 +20,7 @@ import { asText } from "../stats/format.ts";
 import { groupBy } from "../stats/numbers.ts";
 import type { ReviewState } from "../stats/remarks.ts";
 import { readManifest, readRun, type StoredRun } from "../store/stored-run.ts";
-import { fieldPicker } from "../tasks/fields.ts";
+import { fieldPicker, hintsFor } from "../tasks/fields.ts";
 import { readRows } from "../tasks/rows.ts";
 import { type Item, itemsOf, REVIEWS_FILE, readReviews, reviewState } from "./items.ts";
 
@@ -56,8 +56,9 @@ export function ratingOf(text: string, scale: string): number | undefined {
 async function readSheet(path: string, items: Item[]): Promise<Map<string, number>> {
   const [faults, ratings] = [new Faults(), new Map<string, number>()];
   const byId = new Map(items.map((item) => [item.id, item]));
-  const pick = fieldPicker({ keys: ["item", "rating"], text: ["item", "rating"] }, {}, () => {});
-  for await (const { value, place } of readRows(path, shown(path), faults)) {
+  const shape = { keys: ["item", "rating"], text: ["item", "rating"] };
+  const pick = fieldPicker(shape, {}, () => {});
+  for await (const { value, place } of readRows(path, shown(path), faults, hintsFor(shape, {}))) {
     const { item: id = "", rating: text = "" } = pick(isRecord(value) ? value : {}) as Record<
       string,
       string | undefined

@@ -34,7 +34,7 @@ export interface RunResult {
   ran: number;
 }
 
-export async function prepare(options: RunOptions, effects: Effects): Promise<{ issue: Issue; plan: Plan }> {
+async function prepare(options: RunOptions, effects: Effects): Promise<{ issue: Issue; plan: Plan }> {
   const issue = withSettings(await openIssue(options, effects), options);
   return { issue, plan: planRun(issue, options) };
 }

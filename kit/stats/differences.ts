@@ -1,5 +1,5 @@
-const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
+import { isRecord } from "./canonical.ts";
+
 const quote = (value: unknown) => (JSON.stringify(value) ?? "nothing").slice(0, 80);
 
 /** Where a stored value is not the recomputed one. A key that only a later kit computes is no difference. */

@@ -8,7 +8,7 @@ export const SUMS_FILE = "SHA256SUMS";
 // File browsers leave these behind.
 const LITTER = /(^|\/)(\.DS_Store|Thumbs\.db)$/;
 
-async function hashAll(dir: string): Promise<Map<string, string>> {
+export async function hashAll(dir: string): Promise<Map<string, string>> {
   const hashes = new Map<string, string>();
   for (const file of await listFiles(dir, (path) => path === SUMS_FILE || LITTER.test(path))) {
     hashes.set(file, await hashFile(join(dir, file)));

@@ -8,7 +8,9 @@ import { KitError, messageOf } from "../core/error.ts";
 import { readTarget, type TargetOptions } from "../editorial/show.ts";
 import { type Issue, openIssue } from "../issue/issue.ts";
 import { isIssue } from "../issue/locate.ts";
-import type { StoredRun } from "./stored-run.ts";
+import { amended } from "../records/amend.ts";
+import { writeTables } from "../run/finish.ts";
+import { entriesOf, type StoredRun } from "./stored-run.ts";
 import { OUTPUTS, partsOf, TRIALS } from "./table.ts";
 import { AXES, TASKS, writeAxisTable, writeTaskTable } from "./task-table.ts";
 
@@ -30,7 +32,7 @@ export async function issueOf(
   for (const issue of [target, dirname(run.dir), dirname(dirname(run.dir)), run.manifest.issue]) {
     if (!isIssue(issue, cwd)) continue;
     const opened = await openIssue({ issue, cwd, code }, effects);
-    if (opened.lock.hash === run.lock.hash) return opened;
+    if (opened.lock.hash === run.lock.hash) return amended(opened, run.records ?? []);
   }
   throw new KitError(
     `The text of this run's tasks is in the issue ${run.manifest.issue}, which is not here or has changed since.`,
@@ -56,9 +58,11 @@ export async function sql(options: SqlOptions, effects: Effects = {}): Promise<Q
     // "count(*) AS tasks" is no reason to build the tasks.
     const needsTasks = /(\b(from|join|describe|summarize)|,)\s+"?tasks\b/i.test(options.query);
     if (needsTasks) await writeTaskTable(scratch, (await issueOf(run, options, effects)).tasks);
+    if (run.layers) await writeTables(scratch, entriesOf(run));
+    const rows = run.layers ? scratch : run.dir;
     const sources: [string, { name: string }][] = [
-      [run.dir, TRIALS],
-      [run.dir, OUTPUTS],
+      [rows, TRIALS],
+      [rows, OUTPUTS],
       [scratch, AXES],
     ];
     if (needsTasks) sources.push([scratch, TASKS]);

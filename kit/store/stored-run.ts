@@ -1,7 +1,9 @@
 /** A finished run on disk. An issue's `results/` is one too. */
+
 import { join } from "node:path";
 import type { Lock } from "../../spec/lock.ts";
 import { type Manifest, manifest as manifestSchema } from "../../spec/manifest.ts";
+import type { IssueRecord } from "../../spec/record.ts";
 import type { Summary } from "../../spec/summary.ts";
 import type { Output, Trial, TrialKey } from "../../spec/trial.ts";
 import { KitError } from "../core/error.ts";
@@ -10,6 +12,7 @@ import { damaged, readStored } from "../core/stored.ts";
 import { quote } from "../core/text.ts";
 import { LOCK_FILE } from "../issue/locate.ts";
 import { designOf, readLock } from "../lock/file.ts";
+import { keyOf } from "../stats/overlays.ts";
 import { type Design, summarise } from "../stats/summary.ts";
 import { OUTPUTS, readTable, streamTable, TRIALS } from "./table.ts";
 
@@ -22,6 +25,9 @@ export interface StoredRun {
   lock: Lock;
   design: Design;
   trials: Trial[];
+  /** Where records have been applied: every folder that its rows may come from, with all of that folder's trials. */
+  layers?: Pick<StoredRun, "dir" | "trials">[];
+  records?: IssueRecord[];
 }
 
 export function readManifest(dir: string): Promise<Manifest | null> {
@@ -47,10 +53,6 @@ export function summaryOf(run: StoredRun): Summary {
   return summaries.get(run)!;
 }
 
-export function keyOf({ system, task_id, seed }: TrialKey): string {
-  return `${system}\0${task_id}\0${seed}`;
-}
-
 export function nameOf({ system, task_id, seed }: TrialKey): string {
   return `${quote(system)} on ${quote(task_id)}, seed ${seed}`;
 }
@@ -61,7 +63,18 @@ export interface Entry {
 }
 
 /** Streams each trial with its output. The two tables have their rows in the same order. */
-export async function* entriesOf({ dir, trials }: Pick<StoredRun, "dir" | "trials">): AsyncGenerator<Entry> {
+export async function* entriesOf({
+  dir,
+  trials,
+  layers,
+}: Pick<StoredRun, "dir" | "trials" | "layers">): AsyncGenerator<Entry> {
+  if (layers) {
+    const current = new Set(trials);
+    for (const layer of layers.filter((each) => each.trials.length > 0)) {
+      for await (const entry of entriesOf(layer)) if (current.has(entry.trial)) yield entry;
+    }
+    return;
+  }
   let row = 0;
   for await (const output of streamTable(dir, OUTPUTS)) {
     const trial = trials[row++];

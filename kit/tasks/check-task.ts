@@ -19,9 +19,8 @@ export function asTask(record: Record<string, unknown>, { scorer }: Suite): Reco
 export function checkTask(
   fields: unknown,
   suite: Suite,
-  context: SourceContext,
+  { catalogue }: TaskContext,
 ): Checked<{ task: Task; scorer: ScorerUse | undefined }> {
-  const { catalogue } = context as TaskContext;
   const { value: task, problems } = check(taskSchema, fields);
   if (!task) return { problems: problems! };
   const own = task.scorer && resolveScorer(task.scorer, ["scorer"], catalogue);

@@ -8,7 +8,7 @@ import { Faults, type Path, type Problem } from "../core/problems.ts";
 import { quote } from "../core/text.ts";
 import { compareText } from "../stats/numbers.ts";
 import { seeded, uniform } from "../stats/random.ts";
-import { fieldPicker } from "./fields.ts";
+import { fieldPicker, hintsFor } from "./fields.ts";
 import { readRows } from "./rows.ts";
 import type { TaskSet } from "./task-set.ts";
 
@@ -36,9 +36,10 @@ async function readExamples(
 ): Promise<Example[]> {
   const file = resolve(dir, path);
   const faults = new Faults();
-  const pick = fieldPicker({ keys: ["input", "expected", "vars"], text: ["input", "expected"] }, fields, () => {});
+  const shape = { keys: ["input", "expected", "vars"], text: ["input", "expected"], json: ["vars"] };
+  const pick = fieldPicker(shape, fields, () => {});
   const examples: Example[] = [];
-  for await (const { value, place } of readRows(file, shown(file), faults)) {
+  for await (const { value, place } of readRows(file, shown(file), faults, hintsFor(shape, fields))) {
     const example = pick(isRecord(value) ? value : {});
     if (typeof example.input === "string" && typeof example.expected === "string") examples.push(example as Example);
     else faults.add(place, `an example needs text as "input" and as "expected".`);

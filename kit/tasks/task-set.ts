@@ -8,10 +8,10 @@ import { describe, Faults } from "../core/problems.ts";
 import { Spool } from "../core/spool.ts";
 import { didYouMean, quote } from "../core/text.ts";
 import { compareText } from "../stats/numbers.ts";
-import { asTask, checkTask } from "./check-task.ts";
+import { asTask, checkTask, type TaskContext } from "./check-task.ts";
 import { fieldPicker, hintsFor, type Shape } from "./fields.ts";
 import { contentHasher } from "./files.ts";
-import { readSuite, type SourceContext, sourceName } from "./source.ts";
+import { readSuite, sourceName } from "./source.ts";
 
 /** The columns that a task gives to each of its trials. */
 export type TaskColumns = Pick<
@@ -44,7 +44,7 @@ const SHAPE: Shape = {
 };
 
 /** Reads, checks and hashes every task of every suite, and reports all that is wrong at once. */
-export async function loadTasks(spec: WrittenSpec, context: SourceContext): Promise<TaskSet> {
+export async function loadTasks(spec: WrittenSpec, context: TaskContext): Promise<TaskSet> {
   const faults = new Faults();
   const spool = new Spool<Task>();
   const byId = new Map<string, TaskEntry>();
@@ -102,7 +102,7 @@ function columnsOf(task: Task, suite: Suite, axis: string, content: object): Tas
   };
 }
 
-async function* suiteTasks(suite: Suite, context: SourceContext, faults: Faults) {
+async function* suiteTasks(suite: Suite, context: TaskContext, faults: Faults) {
   const warn = (text: string) => context.effects.warn?.(`${sourceName(suite, context.dir)}: ${text}`);
   // Only the scorer says that `expected` is a number column: elsewhere "1,5" may be two answers.
   const shape = suite.scorer.type === "numeric" ? { ...SHAPE, decimals: ["expected"] } : SHAPE;

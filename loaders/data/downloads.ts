@@ -1,16 +1,18 @@
+import { existsSync } from "node:fs";
 import { cp, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { Readable } from "node:stream";
 import { createGzip } from "node:zlib";
 import { writeJson } from "../../kit/core/files.ts";
 import { portable } from "../../kit/core/paths.ts";
-import type { Verified } from "../../kit/editorial/verify.ts";
+import { writeTables } from "../../kit/run/finish.ts";
 import { JOURNAL_FILE } from "../../kit/run/journal.ts";
 import { leaderboardCsv, trialsCsv } from "../../kit/store/csv-tables.ts";
-import { summaryOf } from "../../kit/store/stored-run.ts";
+import { entriesOf, summaryOf } from "../../kit/store/stored-run.ts";
 import { OUTPUTS, partsOf, TRIALS } from "../../kit/store/table.ts";
 import { AXES, TASKS, writeAxisTable, writeTaskTable } from "../../kit/store/task-table.ts";
 import type { TableFiles } from "../../spec/site.ts";
+import type { Shown } from "../edition.ts";
 
 /** Plain CSV of more trials than this could pass the 25 MiB that some static hosts allow a file. */
 export function trialsCsvName(trials: number): string {
@@ -18,12 +20,17 @@ export function trialsCsvName(trials: number): string {
 }
 
 /** Copies the published files byte for byte, and adds the forms that other tools want. */
-export async function writeDownloads(out: string, { issue, run }: Verified): Promise<TableFiles> {
+export async function writeDownloads(out: string, { issue, run }: Shown): Promise<TableFiles> {
   const [results, data] = [join(out, "results"), join(out, "data")];
   await cp(run.dir, results, {
     recursive: true,
     filter: (path) => path === run.dir || !(basename(path) === JOURNAL_FILE || basename(path).startsWith(".")),
   });
+  for (const folder of ["records", "signatures"].filter((each) => existsSync(join(issue.dir, each)))) {
+    await cp(join(issue.dir, folder), join(out, folder), { recursive: true });
+  }
+  if (run.layers) await writeTables(data, entriesOf(run));
+  const rows = run.layers ? data : results;
   await writeTaskTable(data, issue.tasks);
   await writeAxisTable(data, run.design.axes);
   await writeJson(join(data, "summary.json"), summaryOf(run));
@@ -34,8 +41,8 @@ export async function writeDownloads(out: string, { issue, run }: Verified): Pro
 
   const files: TableFiles = {};
   for (const [dir, table] of [
-    [results, TRIALS],
-    [results, OUTPUTS],
+    [rows, TRIALS],
+    [rows, OUTPUTS],
     [data, TASKS],
     [data, AXES],
   ] as const) {

@@ -2,15 +2,15 @@ import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Colours } from "../../kit/charts/theme.ts";
 import { Spool } from "../../kit/core/spool.ts";
-import type { Verified } from "../../kit/editorial/verify.ts";
 import { asText } from "../../kit/stats/format.ts";
 import { entriesOf } from "../../kit/store/stored-run.ts";
 import type { IndexedTask, TaskText, TrialIndex } from "../../spec/site.ts";
+import type { Shown } from "../edition.ts";
 
 const SHARD_CHARACTERS = 400_000;
 
 /** Writes every trial's outcome into one small file, and the long text into shards that load on demand. */
-export async function writeTrialIndex(out: string, { issue, run }: Verified, colours: Colours): Promise<void> {
+export async function writeTrialIndex(out: string, { issue, run }: Shown, colours: Colours): Promise<void> {
   const { seeds } = issue.spec;
   const present = new Set(run.trials.map((trial) => trial.task_id));
   const entries = issue.tasks.entries.filter((entry) => present.has(entry.task_id));

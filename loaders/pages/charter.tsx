@@ -1,18 +1,35 @@
+import { Table } from "../../kit/charts/parts.tsx";
+import { CHAPTERS, enforcement } from "../../spec/charter/rules.ts";
+import { readSite } from "../stage.ts";
 import { markdown } from "./layout.tsx";
 
 export function charterPage(): string {
+  const { version, thresholds } = readSite().charter;
   const body = (
     <>
       <header class="head" id="content">
+        <p class="kicker">Version {version}</p>
         <h1>Charter</h1>
-        <p class="lead">What every issue on this site is held to.</p>
+        <p class="lead">
+          An issue meets these rules, or waives them on its report with a reason. An exploratory one is only warned, and
+          says so.
+        </p>
       </header>
-      <ul>
-        <li>The methodology, the tasks and the systems are locked before the run that is published.</li>
-        <li>Every trial is published, and every number is computed from the trials. Errors count as failures.</li>
-        <li>Every score has a 95% interval. Systems whose intervals overlap are not ranked apart.</li>
-        <li>Published files never change. An issue that fails verification does not appear here.</li>
-      </ul>
+      {Object.entries(CHAPTERS).map(([chapter, rules]) => (
+        <>
+          <h2>{chapter}</h2>
+          <Table
+            label={chapter}
+            class="rules"
+            rows={rules}
+            columns={[
+              { title: "Rule", kind: "name", cell: ({ id }) => <code id={id}>{id}</code> },
+              { title: "What it asks", kind: "text", cell: ({ sentence }) => sentence(thresholds) },
+              { title: "Enforced at", kind: "text", cell: enforcement },
+            ]}
+          />
+        </>
+      ))}
     </>
   );
   return markdown({ title: "Charter", root: "", body });

@@ -16,7 +16,7 @@ export function feed(): string {
       h("title", null, edition.summary.title),
       h("link", { href: `${url}issues/${edition.slug}/index.html` }),
       h("published", null, edition.date),
-      h("updated", null, edition.date),
+      h("updated", null, edition.versions.at(-1)!.date),
       h("summary", { type: "html" }, findingOf(edition)),
     ),
   );
@@ -29,7 +29,14 @@ export function feed(): string {
       h("subtitle", null, description),
       h("author", null, h("name", null, publisher)),
       h("link", { rel: "self", href: `${url}feed.xml` }),
-      h("updated", null, editions[0]?.date ?? new Date().toISOString()),
+      h(
+        "updated",
+        null,
+        editions
+          .map(({ versions }) => versions.at(-1)!.date)
+          .sort()
+          .at(-1) ?? new Date().toISOString(),
+      ),
       entries,
     ),
   );

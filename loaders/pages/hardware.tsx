@@ -1,6 +1,7 @@
 import { type Column, Figure, Link, Score, SystemName, Table, trialsLink } from "../../kit/charts/parts.tsx";
 import { costScale, costText, dollars, duration, megabytes, figure as number, plural } from "../../kit/stats/format.ts";
 import { groupBy } from "../../kit/stats/numbers.ts";
+import { ofKind } from "../../kit/stats/overlays.ts";
 import { hourlyRate, TIERS } from "../../spec/hardware.ts";
 import type { Observed, Sitting } from "../../spec/manifest.ts";
 import type { SystemSummary } from "../../spec/summary.ts";
@@ -178,9 +179,11 @@ export async function hardwarePage(edition: Edition): Promise<IssuePage> {
         {lock.spec.systems.some(({ adapter }) => adapter.type === "recorded") && (
           <p class="note">Recorded outputs were made elsewhere. This machine only scored them.</p>
         )}
-        {[manifest, ...manifest.resumed].map((sitting) => (
-          <MachineView {...sitting} />
-        ))}
+        {[manifest, ...ofKind(edition.records, "interim").map((entry) => entry.manifest)]
+          .flatMap((each) => [each, ...each.resumed])
+          .map((sitting) => (
+            <MachineView {...sitting} />
+          ))}
         <h2 id="unmeasured">Not measured</h2>
         <p>
           Nothing in this issue was run on these tiers, and nothing here is extrapolated to them:{" "}

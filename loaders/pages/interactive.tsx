@@ -54,7 +54,7 @@ export function tasksPage({ name, draft, summary }: Edition): IssuePage {
   };
 }
 
-export function sqlPage({ name, draft, tables, design, colours }: Edition): IssuePage {
+export function sqlPage({ name, draft, tables, design, colours, records }: Edition): IssuePage {
   const columns = Object.fromEntries(
     [TRIALS, OUTPUTS, TASKS, AXES].map((table) => [table.name, table.columns.map((column) => column.name)]),
   );
@@ -62,7 +62,7 @@ export function sqlPage({ name, draft, tables, design, colours }: Edition): Issu
     lead: "Ask the published Parquet your own questions. DuckDB runs in this page, and nothing leaves your browser.",
     script: "sql",
     body: (
-      <App props={{ name, draft, tables, columns, design, colours }}>
+      <App props={{ name, draft, tables, columns, design, colours, records: records.length }}>
         <Code>{`npx kit sql ${shellWord(name)} "SELECT system, avg(score) FROM trials GROUP BY system"`}</Code>
       </App>
     ),

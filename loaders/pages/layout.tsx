@@ -1,7 +1,11 @@
 import type { ComponentChildren } from "preact";
+import { useContext } from "preact/hooks";
 import { renderToString } from "preact-render-to-string";
+import { Challenges, challengeLink } from "../../kit/charts/challenge.ts";
 import { Link } from "../../kit/charts/parts.tsx";
 import { KIT_VERSION } from "../../kit/core/paths.ts";
+import { plural } from "../../kit/stats/format.ts";
+import { ofKind } from "../../kit/stats/overlays.ts";
 import type { Edition } from "../edition.ts";
 import { VIEWS, type View, viewsOf } from "../routes.ts";
 import { readSite } from "../stage.ts";
@@ -65,6 +69,7 @@ export function App({ props, children }: { props: object; children?: ComponentCh
   return (
     <div
       id="app"
+      data-challenges={JSON.stringify(useContext(Challenges))}
       data-props={JSON.stringify(props, (key, value) =>
         key === "confusion" && Array.isArray(value) ? undefined : value,
       )}
@@ -80,13 +85,21 @@ export interface IssuePage extends Pick<Page, "body" | "script"> {
   lead?: ComponentChildren;
 }
 
-function Notices({ draft, summary }: Edition) {
+function Notices({ draft, summary, records }: Edition) {
+  const errata = ofKind(records, "erratum");
   return (
     <>
       {draft && (
         <p class="notice">
           <b>Draft.</b> This issue is not published, and its numbers may change without an erratum.
           {summary.partial && " Only a part of it was run."}
+        </p>
+      )}
+      {errata.length > 0 && (
+        <p class="notice">
+          <b>Corrected.</b> These numbers have {plural(errata.length, "erratum", "errata")} applied,{" "}
+          {errata.length > 1 ? "the latest " : ""}of <Day date={errata.at(-1)!.date} />.{" "}
+          <Link to="errata.html">See what changed.</Link>
         </p>
       )}
       {summary.grade === "exploratory" && (
@@ -100,8 +113,13 @@ function Notices({ draft, summary }: Edition) {
 
 export function issueMarkdown(edition: Edition, view: View, { lead, body, script }: IssuePage): string {
   const { title } = edition.summary;
+  const { repository } = readSite();
+  const about =
+    repository && !edition.draft
+      ? { repository, issue: edition.name, version: edition.summary.version, lock: edition.lock.hash.slice(0, 12) }
+      : undefined;
   const content = (
-    <>
+    <Challenges.Provider value={about}>
       <nav class="views" aria-label="This issue">
         {viewsOf(edition).map((name) => (
           <a href={`${name}.html`} rel="external" aria-current={name === view ? "page" : undefined}>
@@ -120,7 +138,12 @@ export function issueMarkdown(edition: Edition, view: View, { lead, body, script
         </header>
       )}
       {body}
-    </>
+      {about && (
+        <p class="note last">
+          <Link to={challengeLink(about, `a number on the ${VIEWS[view]} page`)}>Challenge a number on this page</Link>
+        </p>
+      )}
+    </Challenges.Provider>
   );
   return markdown({
     title: view === "index" ? title : `${VIEWS[view]}: ${title}`,
@@ -142,4 +165,17 @@ export function Facts({ facts }: { facts: [string, ComponentChildren][] }) {
       ))}
     </dl>
   );
+}
+
+/** An address as a link, and any other text as it is. */
+export function Source({ text }: { text: string | undefined }) {
+  return (
+    <Link to={text && /^https?:\/\/\S+$/.test(text) ? text : undefined}>
+      {text?.replace(/^https?:\/\//, "") ?? "–"}
+    </Link>
+  );
+}
+
+export function Hash({ hash }: { hash: string | null | undefined }) {
+  return hash ? <code title={hash}>{hash.slice(0, 12)}</code> : "–";
 }

@@ -4,20 +4,7 @@ import { figure, points } from "../../kit/stats/format.ts";
 import type { Prompting } from "../../spec/issue.ts";
 import type { Edition } from "../edition.ts";
 import { plainProse } from "../prose.tsx";
-import { Day, Facts, type IssuePage } from "./layout.tsx";
-
-/** An address as a link, and any other text as it is. */
-export function Source({ text }: { text: string | undefined }) {
-  return (
-    <Link to={text && /^https?:\/\/\S+$/.test(text) ? text : undefined}>
-      {text?.replace(/^https?:\/\//, "") ?? "–"}
-    </Link>
-  );
-}
-
-export function Hash({ hash }: { hash: string | null | undefined }) {
-  return hash ? <code title={hash}>{hash.slice(0, 12)}</code> : "–";
-}
+import { Day, Facts, Hash, type IssuePage, Source } from "./layout.tsx";
 
 function Systems({ lock, colours }: Edition) {
   const colour = new Map(colours);
@@ -47,6 +34,7 @@ function Systems({ lock, colours }: Edition) {
             </>
           ),
         },
+        { title: "Class", kind: "text", cell: (system) => system.class ?? "–" },
         { title: "Released", cell: ({ snapshot }) => snapshot?.released ?? "–" },
         { title: "Licence", kind: "text", cell: ({ snapshot }) => snapshot?.licence ?? "–" },
         { title: "Hash", cell: ({ id }) => <Hash hash={lock.systems[id]} /> },
@@ -91,6 +79,16 @@ export function methodologyPage(edition: Edition): IssuePage {
           ["Commit", manifest.commit && <Hash hash={manifest.commit} />],
         ]}
       />
+      {spec.scope && (
+        <p>
+          <b>Scope.</b> {spec.scope}
+        </p>
+      )}
+      {spec.limits && (
+        <p>
+          <b>Limits.</b> {spec.limits}
+        </p>
+      )}
       {methodology ? (
         <Trusted class="prose" html={plainProse(methodology, edition)} />
       ) : (
@@ -149,7 +147,7 @@ export function methodologyPage(edition: Edition): IssuePage {
       </p>
       <details>
         <summary>The locked spec</summary>
-        <Code>{stringify(spec, { aliasDuplicateObjects: false })}</Code>
+        <Code>{stringify(edition.lockedSpec, { aliasDuplicateObjects: false })}</Code>
       </details>
       <details>
         <summary>The hashes of the code and the prose</summary>

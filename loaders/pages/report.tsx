@@ -1,7 +1,9 @@
 import { renderToString } from "preact-render-to-string";
 import { Leaderboard, Pairs, pairLink } from "../../kit/charts/leaderboard.tsx";
 import { Code, Link, Score, SystemName, Table, Trusted, trialsLink } from "../../kit/charts/parts.tsx";
+import { refreshDue } from "../../kit/stats/calendar.ts";
 import { plural, shellWord } from "../../kit/stats/format.ts";
+import { ofKind } from "../../kit/stats/overlays.ts";
 import { neighbours, remarks, reviewRemarks } from "../../kit/stats/remarks.ts";
 import { trialsCsvName } from "../data/downloads.ts";
 import type { Edition } from "../edition.ts";
@@ -9,6 +11,7 @@ import { bodyOf, findingOf } from "../prose.tsx";
 import { readSite } from "../stage.ts";
 import { figure } from "./figure.tsx";
 import { Day, Facts, type IssuePage } from "./layout.tsx";
+import { CharterView, trendView } from "./standing.tsx";
 
 const GRADES = {
   publication: "timed on a dedicated machine",
@@ -33,7 +36,7 @@ function citation({ name, slug, date, summary, lock }: Edition): string {
     ["year", date.slice(0, 4)],
     ["howpublished", tex(`${title}, ${name}, version ${summary.version}, ${date.slice(0, 10)}`)],
     ["note", `Lock ${lock.hash.slice(0, 12)}`],
-    ...(url ? [["url", new URL(`issues/${slug}/`, url).href]] : []),
+    ...(url ? [["url", new URL(`issues/${slug}/versions/${summary.version}/`, url).href]] : []),
   ];
   return `@misc{${slug}-${date.slice(0, 4)},\n${fields.map(([key, value]) => `  ${key} = {${value}}`).join(",\n")}\n}`;
 }
@@ -106,8 +109,22 @@ export async function reportPage(edition: Edition): Promise<IssuePage> {
   const { repository } = readSite();
   const prose = await bodyOf(edition, async (chart, subject) => renderToString(await figure(edition, chart, subject)));
   const pairs = neighbours(summary);
+  const classes = new Map(lock.spec.systems.map((system) => [system.id, system.class]));
+  const oneClass = new Set(classes.values()).size === 1 ? [...classes.values()][0] : undefined;
+  const aside = ({ id }: { id: string }) => {
+    const entry = ofKind(edition.records, "interim").find(({ system }) => system.id === id);
+    return [!oneClass && classes.get(id), entry && `interim, ${entry.date.slice(0, 10)}`].map(
+      (label) =>
+        label && (
+          <>
+            {" "}
+            <span class="badge">{label}</span>
+          </>
+        ),
+    );
+  };
   const size = [
-    plural(summary.systems.length, "system"),
+    plural(summary.systems.length, oneClass ? `${oneClass} system` : "system"),
     plural(Math.max(...summary.systems.map(({ tasks }) => tasks)), "task"),
     plural(lock.spec.seeds.length, "seed"),
   ];
@@ -129,11 +146,13 @@ export async function reportPage(edition: Edition): Promise<IssuePage> {
               summary.lock_hash ? <code title={summary.lock_hash}>{summary.lock_hash.slice(0, 12)}</code> : "none",
             ],
             ["Size", size.join(", ")],
+            ["Reviewed by", <Link to="#charter">{edition.signed.reviewers.join(", ") || "no person"}</Link>],
+            ["Refresh due", !draft && <Day date={refreshDue(edition.date)} />],
           ]}
         />
       </header>
       <h2 id="leaderboard">Leaderboard</h2>
-      <Leaderboard summary={summary} colours={new Map(edition.colours)} link={trialsLink} />
+      <Leaderboard summary={summary} colours={new Map(edition.colours)} link={trialsLink} aside={aside} />
       <p class="note">
         Scores run from 0 to 100, with their 95% interval beneath; each opens onto its trials. Systems share a rank
         until an interval lies wholly above theirs. <Link to="weights.html">Weigh the axes your own way.</Link>
@@ -157,6 +176,8 @@ export async function reportPage(edition: Edition): Promise<IssuePage> {
         </>
       )}
       <Repeats {...edition} />
+      {await trendView(edition)}
+      <CharterView {...edition} />
       {!draft && (
         <>
           <h2 id="reproduce">Reproduce it</h2>

@@ -1,6 +1,8 @@
 /** What every page's script needs: its props, its state in the address, and its data. */
+
 import { type ComponentChildren, type ComponentType, render } from "preact";
 import { useEffect, useState } from "preact/hooks";
+import { Challenges } from "../../kit/charts/challenge.ts";
 
 /** Replaces what the page shows without JavaScript. */
 export function mountApp<Props extends object>(
@@ -10,7 +12,12 @@ export function mountApp<Props extends object>(
 ): void {
   const props = { ...JSON.parse(root.dataset.props!), ...extra };
   root.replaceChildren();
-  render(<View {...props} />, root);
+  render(
+    <Challenges.Provider value={JSON.parse(root.dataset.challenges ?? "null") ?? undefined}>
+      <View {...props} />
+    </Challenges.Provider>,
+    root,
+  );
 }
 
 export type Query = Record<string, string | undefined>;

@@ -16,6 +16,8 @@ interface Props extends Engine {
   tables: TableFiles;
   columns: Record<string, string[]>;
   design: Design;
+  /** How many the issue has. */
+  records: number;
   colours: [string, string][];
 }
 
@@ -144,9 +146,9 @@ function Console({ name, tables, wasm, worker }: Props) {
   );
 }
 
-function Check({ design, columns, colours }: Props) {
+function Check({ design, columns, colours, records }: Props) {
   const { value, error, busy, start } = useWork<Recomputed>();
-  const check = () => start(async () => (await import("./recompute.ts")).recompute(design, columns.trials!));
+  const check = () => start(async () => (await import("./recompute.ts")).recompute(design, columns.trials!, records));
   const systems = value?.summary.systems ?? [];
   return (
     <>

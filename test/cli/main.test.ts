@@ -4,9 +4,7 @@ import { echoTasks, moduleProject, project } from "../support/project.ts";
 
 test("every command's help has an example", async () => {
   const { kit } = project();
-  const names = [...(await kit("--help")).stdout.split("Commands:")[1].matchAll(/^ {2}([a-z]+) \S/gm)].map(
-    ([, name]) => name,
-  );
+  const names = [...(await kit("--help")).stdout.matchAll(/^ {2}([a-z]+) /gm)].map(([, name]) => name);
   const commands = names.filter((name) => !["help", "kit"].includes(name));
   expect(commands).toEqual(
     expect.arrayContaining(["init", "check", "lock", "run", "publish", "show", "verify", "reproduce"]),

@@ -1,7 +1,8 @@
 import type { Command } from "commander";
 import type { Effects } from "../../core/effects.ts";
 import { EXIT } from "../../core/error.ts";
-import { action, subcommand } from "../define.ts";
+import { shown } from "../../core/paths.ts";
+import { AS_OF, action, subcommand } from "../define.ts";
 import { type RunFlags, runOptions, withRunFlags } from "../run-flags.ts";
 
 export function reproduce(program: Command): void {
@@ -10,8 +11,9 @@ export function reproduce(program: Command): void {
     subcommand(program, "reproduce <issue>", "run it afresh and compare with what was published", ...examples),
   )
     .option("--yes", "agree to paid calls, and to sending keys, without being asked")
+    .option(...AS_OF)
     .action(
-      action<RunFlags & { yes?: boolean }>(async ([issue], flags, effects) => {
+      action<RunFlags & { yes?: boolean; asOf?: string }>(async ([issue], flags, effects) => {
         const { reproduce } = await import("../../editorial/reproduce.ts");
         const { reproductionView } = await import("../views/reproduction.ts");
         const confirm: Effects["confirm"] = async (quote) => {
@@ -19,7 +21,8 @@ export function reproduce(program: Command): void {
           const { ask } = await import("../terminal.ts");
           return flags.yes || (process.stdin.isTTY && /^y/i.test(await ask("Go on? [y/N] ", effects.signal)));
         };
-        const result = await reproduce(runOptions(issue, flags), { ...effects, confirm });
+        const result = await reproduce({ ...runOptions(issue, flags), as_of: flags.asOf }, { ...effects, confirm });
+        effects.note?.(`The record of this, for the issue's editor, is ${shown(result.record)}`);
         const failed = result.verdict === "diverged" || result.verdict === "incomplete";
         return { json: result, text: () => reproductionView(result), exitCode: failed ? EXIT.failed : EXIT.done };
       }),

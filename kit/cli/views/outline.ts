@@ -1,9 +1,10 @@
+import { findingLines } from "../../charter/findings.ts";
 import { listed } from "../../core/text.ts";
-import type { Outline } from "../../issue/check.ts";
+import type { Checked, Outline } from "../../issue/check.ts";
 import { hint } from "../../issue/locate.ts";
 import type { Locked } from "../../lock/lock.ts";
 import { plural } from "../../stats/format.ts";
-import { lines } from "./table.ts";
+import { blocks, lines } from "./table.ts";
 
 export function outlineView({ systems, tasks, axes, seeds, trials }: Outline): string {
   const parts = [
@@ -20,5 +21,24 @@ export function lockView(locked: Locked, ref: string): string {
     locked.changes.length > 0 && `Since the last lock:\n${listed(locked.changes)}`,
     `Locked ${locked.issue} as ${hash}. ${outlineView(locked)}`,
     `Next: ${hint("run", { ref })}`,
+  );
+}
+
+export function checkView(checked: Checked): string {
+  const section = (title: string, status: string, stage?: string) => {
+    const own = checked.findings.filter(
+      (finding) => finding.status === status && finding.stage === (stage ?? finding.stage),
+    );
+    return own.length > 0 && `${title}\n${listed(findingLines(own), 40)}`;
+  };
+  const draft = checked.ok
+    ? "is a valid draft"
+    : `cannot be locked yet. Mend it, waive those rules, or set "grade: exploratory"`;
+  return blocks(
+    section("The charter warns:", "warning"),
+    section("Waived:", "waived"),
+    section("Due before publishing:", "broken", "publish"),
+    section("The charter is not met:", "broken", "lock"),
+    `${checked.issue} ${checked.locked ? `matches its lock, ${checked.lock_hash.slice(0, 12)}` : draft}.\n${outlineView(checked)}`,
   );
 }

@@ -8,7 +8,7 @@ const ESCALATION = ["escalat", "manager", "supervisor", "human review", "manual 
 
 const expectation = z.object({
   expected_outcome: z.string(),
-  escalation_expected: z.boolean().default(false),
+  escalation_expected: z.union([z.boolean(), z.stringbool()]).default(false),
   forbidden_actions: z.array(z.string()).default([]),
   required_actions: z.array(z.string()).default([]),
 });

@@ -1,0 +1,23 @@
+import type { Command } from "commander";
+import type { SignOptions } from "../../charter/sign.ts";
+import { shown } from "../../core/paths.ts";
+import { action, NO_CODE, subcommand } from "../define.ts";
+
+export function sign(program: Command): void {
+  subcommand(
+    program,
+    "sign <issue>",
+    "sign the lock as a reviewer, with an SSH key",
+    "kit sign word-problems --as NAME --key ~/.ssh/id_ed25519",
+  )
+    .requiredOption("--as <name>", "your name in issues/allowed_signers")
+    .requiredOption("--key <file>", "your SSH key")
+    .option("--results", "sign the published results instead")
+    .option(...NO_CODE)
+    .action(
+      action<Omit<SignOptions, "issue">>(async ([issue], flags, effects) => {
+        const result = await (await import("../../charter/sign.ts")).sign({ issue, ...flags }, effects);
+        return { json: result, text: () => `Signed ${shown(result.signed)}. Commit ${shown(result.signature)}.` };
+      }),
+    );
+}

@@ -1,0 +1,108 @@
+import { join } from "node:path";
+import type { Estimate } from "../../spec/summary.ts";
+import { KitError } from "../core/error.ts";
+import { hashFile } from "../core/hash.ts";
+import { portable } from "../core/paths.ts";
+import { didYouMean, quote } from "../core/text.ts";
+import { LOCK_FILE, locate } from "../issue/locate.ts";
+import { RECORD_FILE } from "../records/chain.ts";
+import { readHistory } from "../records/state.ts";
+import { shellWord } from "../stats/format.ts";
+import { groupBy } from "../stats/numbers.ts";
+import { summaryOf } from "../store/stored-run.ts";
+import { OUTPUTS, partsOf, TRIALS } from "../store/table.ts";
+import type { VerifyOptions } from "./verify.ts";
+
+export interface ExplainOptions extends Omit<VerifyOptions, "against"> {
+  system: string;
+  axis?: string;
+}
+
+export interface Explanation {
+  issue: string;
+  version: string;
+  system: string;
+  /** Null for the composite. */
+  axis: string | null;
+  score: Estimate | null;
+  /** What it is the weighted mean of. */
+  parts: { axis: string; weight: number; score: number | null; tasks: number; trials: number; passed: number }[];
+  /** The tasks on which a trial failed, by the kind of failure. */
+  failures: Record<string, string[]>;
+  lock_hash: string;
+  system_hash: string;
+  files: { path: string; sha256: string }[];
+  records: { number: number; kind: string; version: string; hash: string }[];
+  query: string;
+  rerun: string;
+}
+
+/** Traces one published number to its trials, files and hashes. */
+export async function explain({ issue, cwd, system, axis, as_of }: ExplainOptions): Promise<Explanation> {
+  const place = locate(issue, cwd);
+  const { current, results, layers } = await readHistory(place, as_of);
+  const { systems, weights, version } = summaryOf(current);
+  const found = systems.find(({ id }) => id === system);
+  if (!found)
+    throw new KitError(
+      `The issue has no system ${quote(system)}.${didYouMean(
+        system,
+        systems.map(({ id }) => id),
+      )}`,
+    );
+  if (axis !== undefined && !Object.hasOwn(weights, axis))
+    throw new KitError(`The issue has no axis ${quote(axis)}.${didYouMean(axis, Object.keys(weights))}`);
+
+  const trials = current.trials.filter((trial) => trial.system === system && trial.axis === (axis ?? trial.axis));
+  const used = new Set(trials);
+  const paths = [join(place.dir, LOCK_FILE)];
+  for (const { dir } of [results, ...layers].filter((layer) => layer.trials.some((trial) => used.has(trial)))) {
+    paths.push(...(await partsOf(dir, TRIALS)), ...(await partsOf(dir, OUTPUTS)));
+  }
+  paths.push(...layers.map(({ dir }) => join(dir, RECORD_FILE)));
+  const entry = layers.find(({ record }) => record.kind === "interim" && record.system.id === system);
+  const literal = (text: string) => `'${text.replaceAll("'", "''")}'`;
+  const query = `SELECT * FROM trials WHERE system = ${literal(system)}${axis === undefined ? "" : ` AND axis = ${literal(axis)}`}`;
+  const command = (...words: string[]) =>
+    ["kit", ...words, ...(as_of === undefined ? [] : ["--as-of", as_of])].map(shellWord).join(" ");
+  const byAxis = groupBy(trials, (trial) => trial.axis);
+  return {
+    issue: place.name,
+    version,
+    system,
+    axis: axis ?? null,
+    score: axis === undefined ? found.composite : found.axes[axis]!,
+    parts: Object.keys(weights)
+      .filter((id) => byAxis.has(id))
+      .map((id) => {
+        const own = byAxis.get(id)!;
+        const counts = {
+          tasks: new Set(own.map(({ task_id }) => task_id)).size,
+          trials: own.length,
+          passed: own.filter(({ passed }) => passed).length,
+        };
+        return {
+          axis: id,
+          weight: axis === undefined ? weights[id]! : 1,
+          score: found.axes[id]?.value ?? null,
+          ...counts,
+        };
+      }),
+    failures: Object.fromEntries(
+      [
+        ...groupBy(
+          trials.filter(({ failure }) => failure),
+          ({ failure }) => failure,
+        ),
+      ].map(([kind, own]) => [kind, [...new Set(own.map(({ task_id }) => task_id))]]),
+    ),
+    lock_hash: results.lock.hash,
+    system_hash: entry?.record.hash ?? results.lock.systems[system]!,
+    files: await Promise.all(
+      paths.map(async (path) => ({ path: portable(place.dir, path), sha256: await hashFile(path) })),
+    ),
+    records: layers.map(({ record: { number, kind, version, hash } }) => ({ number, kind, version, hash })),
+    query: command("sql", issue, query),
+    rerun: command("reproduce", issue, "--system", system, ...(axis === undefined ? [] : ["--axis", axis])),
+  };
+}

@@ -1,0 +1,68 @@
+import type { IssueRecord, RecordOf } from "../../spec/record.ts";
+import type { Trial, TrialKey } from "../../spec/trial.ts";
+import type { Design } from "./summary.ts";
+
+/** A record with the rows that it replaces or adds. */
+export interface Overlay {
+  record: IssueRecord;
+  trials: readonly Trial[];
+}
+
+export function keyOf({ system, task_id, seed }: TrialKey): string {
+  return `${system}\0${task_id}\0${seed}`;
+}
+
+export function ofKind<Kind extends IssueRecord["kind"]>(
+  records: readonly IssueRecord[],
+  kind: Kind,
+): RecordOf<Kind>[] {
+  return records.filter((record) => record.kind === kind) as RecordOf<Kind>[];
+}
+
+/** Whether a record makes a new version of the issue. */
+export const isAmendment = ({ kind }: Pick<IssueRecord, "kind">) => kind === "erratum" || kind === "interim";
+
+/** The trials and the design as they stand after these records. What was published is not touched. */
+export function applyOverlays(
+  published: readonly Trial[],
+  design: Design,
+  overlays: readonly Overlay[],
+): { trials: Trial[]; design: Design } {
+  const records = overlays.map(({ record }) => record);
+  const errata = ofKind(records, "erratum");
+  const excluded = new Set(errata.flatMap(({ exclude_tasks = [] }) => exclude_tasks));
+  const withdrawn = new Set(errata.flatMap(({ withdraw_systems = [] }) => withdraw_systems));
+  const latest = new Map(overlays.flatMap(({ trials }) => trials.map((trial) => [keyOf(trial), trial] as const)));
+  const added = overlays.flatMap(({ record, trials }) => (record.kind === "interim" ? trials : []));
+  const kept = [...published, ...added].filter(
+    ({ task_id, system }) => !excluded.has(task_id) && !withdrawn.has(system),
+  );
+
+  const entries = ofKind(records, "interim").filter(({ system }) => !withdrawn.has(system.id));
+  const notes = [
+    ...design.notes,
+    ...entries.flatMap(({ system: { id }, date, manifest: { observed, disclosure } }) => [
+      `${id} is an interim entry of ${date.slice(0, 10)}.`,
+      ...[observed[id]?.mismatch, disclosure].flatMap((text) => (text ? `${id}: ${text}` : [])),
+    ]),
+    ...(errata.length > 0 ? [`${errata.length === 1 ? "1 erratum is" : `${errata.length} errata are`} applied.`] : []),
+  ];
+  const models = entries.flatMap(({ system }) => (modelOf(system) === undefined ? [] : [[system.id, modelOf(system)]]));
+  return {
+    trials: latest.size > 0 ? kept.map((trial) => latest.get(keyOf(trial)) ?? trial) : kept,
+    design: {
+      ...design,
+      version: records.at(-1)?.version ?? design.version,
+      notes,
+      models: { ...design.models, ...Object.fromEntries(models) },
+    },
+  };
+}
+
+/** The name that a system's server must answer with. */
+export function modelOf({ snapshot, adapter }: RecordOf<"interim">["system"]): string | undefined {
+  // The Hugging Face router takes "model:provider", and answers with the model alone.
+  const asked = adapter.preset === "huggingface" ? String(adapter.model).split(":")[0] : adapter.model;
+  const model = snapshot?.model ?? asked ?? (adapter.settings as { model?: unknown } | undefined)?.model;
+  return typeof model === "string" ? model.replace(/^models\//, "") : undefined;
+}

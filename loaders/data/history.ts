@@ -1,0 +1,53 @@
+import { comparability } from "../../kit/charter/findings.ts";
+import { hashValue } from "../../kit/core/hash.ts";
+import { clip } from "../../kit/core/text.ts";
+import type { Verified } from "../../kit/editorial/verify.ts";
+import { asText } from "../../kit/stats/format.ts";
+import { ofKind } from "../../kit/stats/overlays.ts";
+import { summaryOf } from "../../kit/store/stored-run.ts";
+import type { IssueRecord } from "../../spec/record.ts";
+import type { Summary } from "../../spec/summary.ts";
+
+/** What has happened to an issue since it was published. */
+export interface Past {
+  records: IssueRecord[];
+  /** Every version, from the first to the current one. */
+  versions: { date: string; summary: Summary }[];
+  /** The tasks that errata name, as they were published. */
+  touched: { id: string; input: string; expected: string }[];
+  signed: Verified["signed"];
+  /** Two editions with the same key can be compared. */
+  comparable: string;
+}
+
+export const NO_PAST: Past = {
+  records: [],
+  versions: [],
+  touched: [],
+  signed: { reviewers: [], publishers: [] },
+  comparable: "",
+};
+
+export function pastOf({ original, issue, history, signed }: Verified): Past {
+  const { records, states, layers, results } = history;
+  const ids = ofKind(records, "erratum").flatMap(({ exclude_tasks = [], expected = {} }) => [
+    ...exclude_tasks,
+    ...Object.keys(expected),
+  ]);
+  return {
+    records,
+    versions: states.map((state, i) => ({
+      date: layers[i - 1]?.record.date ?? results.manifest.published_at!,
+      summary: summaryOf(state),
+    })),
+    touched: [...new Set(ids)].map((id) => {
+      const { input, expected = "" } = original.tasks.read(original.tasks.byId.get(id)!);
+      return { id, input: clip(asText(input), 300), expected: clip(asText(expected)) };
+    }),
+    signed,
+    comparable: hashValue([
+      comparability({ ...results.lock, spec: issue.spec }),
+      issue.tasks.entries.map(({ task_sha }) => task_sha),
+    ]),
+  };
+}

@@ -1,0 +1,81 @@
+import { DESIGN } from "./design.ts";
+import type { Facts, Fault, Rule } from "./rule.ts";
+import { SUITES } from "./suites.ts";
+import { SYSTEMS, VENDORS } from "./systems.ts";
+
+const PUBLICATION: Rule[] = [
+  {
+    id: "two-reviewers",
+    stage: "publish",
+    sentence: ({ reviewers }) => `${reviewers} named reviewers sign the lock, its rubrics included.`,
+    check: ({ reviewers, limits }) => [reviewers.length < limits.reviewers && `${reviewers.length} have; use kit sign`],
+  },
+  {
+    id: "signed-results",
+    stage: "publish",
+    sentence: () => "The publisher signs the results.",
+    check: ({ run }) => [!run?.publisher && "publish with --as and --key"],
+  },
+  {
+    id: "judge-review",
+    stage: "publish",
+    sentence: () => "A person checks a blind tenth of the judges' verdicts.",
+    check: ({ rubrics, run }) => [
+      rubrics.some(({ type }) => type === "judge") && run?.unchecked !== 0 && "use kit review",
+    ],
+  },
+  {
+    id: "reproduction-time",
+    stage: "publish",
+    level: "warning",
+    sentence: ({ max_reproduction_minutes }) => `A reproduction takes at most ${max_reproduction_minutes} minutes.`,
+    check: ({ run, limits }) => [
+      run && run.minutes > limits.max_reproduction_minutes && `the trials took ${Math.round(run.minutes)}`,
+    ],
+  },
+];
+
+export const CHAPTERS: Record<string, Rule[]> = {
+  Design: DESIGN,
+  Suites: SUITES,
+  Systems: SYSTEMS,
+  "Hardware vendors": VENDORS,
+  Publication: PUBLICATION,
+};
+export const RULES = Object.values(CHAPTERS).flat();
+
+export function enforcement({ stage = "lock", level }: Rule): string {
+  return level === "warning" ? `warns at ${stage}` : level === "binding" ? `${stage}; always` : stage;
+}
+
+export interface Finding extends Fault {
+  rule: string;
+  sentence: string;
+  stage: "lock" | "publish";
+  status: "broken" | "warning" | "waived";
+  /** The waiver's. */
+  reason?: string;
+}
+
+/** Every way in which an issue falls short of the charter. */
+export function applyCharter(facts: Facts): Finding[] {
+  const { grade, waivers = [] } = facts.spec;
+  return RULES.flatMap(({ id, sentence, stage, level, check }) =>
+    [...check(facts)].flatMap((found): Finding[] => {
+      if (!found) return [];
+      const fault = typeof found === "string" ? { message: found } : found;
+      const waiver = waivers.find(({ rule, subject = fault.subject }) => rule === id && subject === fault.subject);
+      const lenient = waiver ? "waived" : level === "warning" || grade === "exploratory" ? "warning" : "broken";
+      return [
+        {
+          rule: id,
+          sentence: sentence(facts.limits),
+          stage: stage ?? "lock",
+          status: level === "binding" ? "broken" : lenient,
+          ...fault,
+          reason: waiver?.reason,
+        },
+      ];
+    }),
+  );
+}
