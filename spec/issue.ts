@@ -122,6 +122,11 @@ export const system = z.strictObject({
   snapshot: snapshot.optional(),
   price: price.optional(),
   deterministic: z.boolean().default(false),
+  seeds: z
+    .array(z.int32().min(0))
+    .min(1)
+    .optional()
+    .describe("Those of the issue's seeds that it has. By default, all."),
   hardware: id.optional(),
   class: z.enum(["frontier-api", "open-weight", "specialist"]).optional(),
   sampling_reason: z.string().optional().describe("Why its temperature is not the charter's."),
@@ -146,6 +151,24 @@ export const waiver = z.strictObject({
   subject: z.string().optional().describe("One suite, system, axis or tier. By default, all."),
   reason: z.string().trim().min(1).describe("It is printed on the report."),
 });
+
+const imported = z.strictObject({
+  format: z.string(),
+  files: z.record(z.string(), sha256).describe("The hash of each file that was read, by its name."),
+  systems: z.array(id),
+  caveats: z.array(z.string()).optional().describe("What the import found amiss. The report prints them."),
+});
+export type Imported = z.infer<typeof imported>;
+
+export const target = z
+  .strictObject({
+    metric: z.string().describe("Its path in a system's summary, such as pass_at_1 or latency_ms.p95."),
+    min: z.number().optional(),
+    max: z.number().optional(),
+    system: id.optional().describe("By default, every system."),
+  })
+  .refine(({ min, max }) => (min ?? max) !== undefined, 'needs "min" or "max"');
+export type Target = z.infer<typeof target>;
 
 export const issue = z.strictObject({
   format: z.literal(1, "must be 1; a later format needs a later almanac-kit").default(1),
@@ -186,6 +209,8 @@ export const issue = z.strictObject({
     .optional()
     .describe("Compares two systems' outputs on a fixed sample before the run."),
   plugins: z.array(z.string()).optional().describe("Files that export scorers and adapters of your own."),
+  imports: z.array(imported).optional().describe('Where its recorded outputs came from. "kit import" writes this.'),
+  targets: z.array(target).optional().describe('Thresholds for "kit compare" and the JUnit export.'),
   profiles: z.record(z.string(), profile).optional(),
   run: runSettings.prefault({}),
 });

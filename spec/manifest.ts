@@ -68,6 +68,7 @@ export const manifest = z.strictObject({
   rescored_from: sha256
     .optional()
     .describe("The lock under which the outputs were made, where they were scored again."),
+  tags: z.array(z.string()).optional(),
   resumed: z.array(sitting),
   finished_at: timestamp.nullable(),
   reviewers: z.array(z.string()).optional().describe("Who had signed the lock when it was published."),

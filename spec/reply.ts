@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { amount, count, fraction, id } from "./common.ts";
+import { trial } from "./trial.ts";
 
 /** Tokens by the rate at which they are billed. `reasoning` is a part of `output`; the others do not overlap. */
 export const usage = z.strictObject({
@@ -35,6 +36,28 @@ export const reply = z.strictObject({
 });
 export type Reply = z.infer<typeof reply>;
 
+/** Columns of a trial that only a run can measure. An import of an export carries them over. */
+export const carriedColumns = trial
+  .pick({
+    failure: true,
+    attempts: true,
+    first_action_ms: true,
+    tokens_per_s: true,
+    cached: true,
+    served_model: true,
+    finish_reason: true,
+    wall_ms: true,
+    tool_calls: true,
+    judge_passed: true,
+    judges_agree: true,
+    judge_cost_usd: true,
+    prediction: true,
+    load_ms: true,
+    peak_memory_mb: true,
+  })
+  .partial();
+export type CarriedColumns = z.infer<typeof carriedColumns>;
+
 export const recordedRow = z.strictObject({
   task_id: id,
   system: id.optional(),
@@ -53,5 +76,6 @@ export const recordedRow = z.strictObject({
   cache_write_tokens: count.optional(),
   output_tokens: count.optional(),
   reasoning_tokens: count.optional(),
+  carried: carriedColumns.optional(),
 });
 export type RecordedRow = z.infer<typeof recordedRow>;

@@ -1,6 +1,6 @@
 import type { z } from "zod";
 import type { System } from "../../spec/issue.ts";
-import type { Reply, Usage } from "../../spec/reply.ts";
+import type { CarriedColumns, Reply, Usage } from "../../spec/reply.ts";
 import type { Task } from "../../spec/task.ts";
 import type { Effects } from "../core/effects.ts";
 import { EXIT, KitError } from "../core/error.ts";
@@ -34,6 +34,7 @@ export interface Response extends Reply {
   peak_memory_mb?: number;
   /** Handed to the scorer, and stored. */
   evidence?: unknown;
+  carried?: CarriedColumns;
 }
 
 /** What an attempt used. */

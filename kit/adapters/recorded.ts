@@ -51,7 +51,8 @@ function responseOf(row: RecordedRow): Response {
     evidence:
       (row.score ?? row.passed) === undefined
         ? undefined
-        : { score: row.score ?? Number(row.passed), passed: row.passed },
+        : { score: row.score ?? Number(row.passed), passed: row.passed, carried: row.carried },
+    carried: row.carried,
     latency_ms: row.latency_ms ?? null,
     cost_usd: row.cost_usd,
     steps: row.steps,

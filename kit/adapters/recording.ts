@@ -11,14 +11,14 @@ import { readRows } from "../tasks/rows.ts";
 
 export const RECORDED_KEYS = recordedRow.keyof().options;
 
-const SHAPE: Shape = {
+export const RECORDED_SHAPE: Shape = {
   keys: RECORDED_KEYS,
   text: ["task_id", "system", "output"],
   labels: ["task_id", "system"],
   numbers: ["score", "cost_usd", "latency_ms"],
   counts: ["seed", "steps", ...RECORDED_KEYS.filter((key) => key.endsWith("_tokens"))],
   truths: ["passed"],
-  json: ["data", "transcript"],
+  json: ["data", "transcript", "carried"],
   samples: ["output"],
 };
 
@@ -43,8 +43,8 @@ export async function readRecording(
 ): Promise<Recording> {
   const faults = new Faults();
   const recording: Recording = { systems: new Map(), rows: new Spool() };
-  const pick = fieldPicker(SHAPE, fields, (text) => effects.warn?.(`${shown(path)}: ${text}`));
-  for await (const { value, place, name } of readRows(path, shown(path), faults, hintsFor(SHAPE, fields))) {
+  const pick = fieldPicker(RECORDED_SHAPE, fields, (text) => effects.warn?.(`${shown(path)}: ${text}`));
+  for await (const { value, place, name } of readRows(path, shown(path), faults, hintsFor(RECORDED_SHAPE, fields))) {
     const picked = isRecord(value) ? pick(value, (text) => faults.add(place, text)) : value;
     if (isRecord(picked) && name !== undefined) picked.task_id ??= name;
     if (isRecord(picked) && typeof picked.score === "boolean") picked.score = Number(picked.score);

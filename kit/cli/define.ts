@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from "commander";
+import type { Target } from "../../spec/issue.ts";
 import type { Effects } from "../core/effects.ts";
 import type { ExitCode } from "../core/error.ts";
 
@@ -59,4 +60,19 @@ export const NO_CODE = ["--no-code", "refuse to run any of the issue's code"] as
 export const AS_OF = [
   "--as-of <when>",
   "an earlier state: a version, a date, or the number of the last record to apply",
+] as const;
+
+function thresholds(text: string, earlier: Target[] = []): Target[] {
+  const [, metric, sign, bound] = /^\s*(.+?)\s*([<>])=\s*(-?(?:\d+\.?\d*|\.\d+))\s*$/.exec(text) ?? [];
+  if (metric === undefined)
+    throw new InvalidArgumentError(
+      "Give a metric and a bound, in quotes, such as 'pass_at_1>=0.8' or 'latency_ms.p95<=2000'.",
+    );
+  return [...earlier, { metric, [sign === ">" ? "min" : "max"]: Number(bound) }];
+}
+
+export const TARGET = [
+  "--target <threshold>",
+  "a target besides the spec's, such as 'pass_at_1>=0.8'; repeat for more",
+  thresholds,
 ] as const;

@@ -4,8 +4,11 @@ import { KIT_VERSION } from "../core/paths.ts";
 import { accept } from "./commands/accept.ts";
 import { challenge } from "./commands/challenge.ts";
 import { check } from "./commands/check.ts";
+import { compare } from "./commands/compare.ts";
 import { erratum } from "./commands/erratum.ts";
 import { explain } from "./commands/explain.ts";
+import { exportCommand } from "./commands/export.ts";
+import { importCommand } from "./commands/import.ts";
 import { init } from "./commands/init.ts";
 import { interim } from "./commands/interim.ts";
 import { lock } from "./commands/lock.ts";
@@ -14,6 +17,7 @@ import { reproduce } from "./commands/reproduce.ts";
 import { rescore } from "./commands/rescore.ts";
 import { review } from "./commands/review.ts";
 import { run } from "./commands/run.ts";
+import { runs } from "./commands/runs.ts";
 import { show } from "./commands/show.ts";
 import { sign } from "./commands/sign.ts";
 import { site } from "./commands/site.ts";
@@ -38,8 +42,8 @@ Example:
 Exit codes: 0 done, 1 a check failed, 2 bad usage or input, 3 stopped early and resumable.`,
   );
 const GROUPS = {
-  "Making an issue:": [init, check, lock, sign, run, rescore, review, publish],
-  "Reading one:": [show, verify, reproduce, explain, sql, site],
+  "Making an issue:": [init, importCommand, check, lock, sign, run, rescore, review, publish],
+  "Reading one:": [show, verify, reproduce, explain, compare, runs, sql, exportCommand, site],
   "After publishing:": [erratum, interim, challenge, accept, status],
 };
 for (const [heading, commands] of Object.entries(GROUPS)) {

@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError } from "commander";
 import type { RunOptions } from "../run/run.ts";
 import type { SettingOptions } from "../run/settings.ts";
+import type { WatchOptions } from "../telemetry/watcher.ts";
 import { type CodeFlags, NO_CODE, repeated, wholeNumber } from "./define.ts";
 
 export function amount(text: string): number {
@@ -14,6 +15,8 @@ export interface SettingFlags extends CodeFlags {
   budget?: number;
   baseUrl?: string[];
   profile?: string;
+  metrics?: string;
+  otlp?: string | boolean;
 }
 
 /** What belongs to the machine. */
@@ -24,6 +27,8 @@ export function withSettingFlags(command: Command): Command {
     .option("--budget <usd>", "a hard ceiling on what paid calls may cost", amount)
     .option("--base-url <[system=]url>", "the address of one system's server, or of all", repeated)
     .option("--profile <name>", "a set of these settings, from the spec's profiles")
+    .option("--metrics <[host:]port>", "serve Prometheus metrics, on loopback unless a host is given")
+    .option("--otlp [url]", "send traces to an OTLP/HTTP collector (default: from the OTEL_ variables)")
     .option(...NO_CODE);
 }
 
@@ -34,7 +39,9 @@ export function settingOptions({
   baseUrl = [],
   profile,
   code,
-}: SettingFlags): SettingOptions & CodeFlags {
+  metrics,
+  otlp,
+}: SettingFlags): SettingOptions & CodeFlags & WatchOptions {
   const addresses = baseUrl.map((text) => /^(?:(.+?)=)??(\w+:\/\/.*)$/.exec(text)?.slice(1) ?? [undefined, text]);
   const by_system = Object.fromEntries(
     addresses.flatMap(([system, base_url]) => (system ? [[system, { base_url }]] : [])),
@@ -48,6 +55,8 @@ export function settingOptions({
     by_system,
     profile,
     code,
+    metrics,
+    otlp,
   };
 }
 
@@ -62,12 +71,14 @@ export interface RunFlags extends SettingFlags {
   sample?: number;
   sampleSeed?: number;
   retryErrors?: boolean;
+  runTag?: string[];
 }
 
 /** The flags of every command that runs trials. */
 export function withRunFlags(command: Command): Command {
   command
     .option("--out <dir>", "the run's folder (default: under the issue's runs/)")
+    .option("--run-tag <tag>", "tag the run, to find it as <issue>@<tag>; repeat for more", repeated)
     .option("--system <id>", "only this system; repeat for more", repeated)
     .option("--axis <id>", "only this axis; repeat for more", repeated)
     .option("--task <id>", "only this task; repeat for more", repeated)
@@ -80,7 +91,7 @@ export function withRunFlags(command: Command): Command {
 }
 
 export function runOptions<Flags extends RunFlags>(issue: string, flags: Flags) {
-  const { system, axis, task, tag, difficulty, provenance, sampleSeed, retryErrors, ...rest } = flags;
+  const { system, axis, task, tag, difficulty, provenance, sampleSeed, retryErrors, runTag, ...rest } = flags;
   const selection = {
     systems: system,
     axes: axis,
@@ -97,6 +108,7 @@ export function runOptions<Flags extends RunFlags>(issue: string, flags: Flags) 
     ...settingOptions(flags),
     sample_seed: sampleSeed,
     retry_errors: retryErrors,
+    run_tags: runTag,
     command,
   } satisfies RunOptions;
 }

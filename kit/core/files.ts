@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { mkdir, open, readdir, readFile, rename, rm, stat } from "node:fs/promises";
+import { mkdir, open, readdir, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { codeOf, explained } from "./error.ts";
 import { shown } from "./paths.ts";
@@ -42,11 +42,26 @@ async function sweepScratch(path: string): Promise<void> {
   }
 }
 
-export async function writeAtomic(path: string, content: string | Uint8Array): Promise<void> {
+/** Joins small pieces of text, so that each is not a write of its own. */
+export async function* batched(pieces: Iterable<string> | AsyncIterable<string>): AsyncGenerator<string> {
+  let held = "";
+  for await (const piece of pieces) {
+    held += piece;
+    if (held.length < 65_536) continue;
+    yield held;
+    held = "";
+  }
+  yield held;
+}
+
+export async function writeAtomic(
+  path: string,
+  content: string | Uint8Array | Iterable<string> | AsyncIterable<string>,
+): Promise<void> {
   await atomically(path, async (scratch) => {
     const file = await open(scratch, "wx");
     try {
-      await file.writeFile(content);
+      await writeFile(file, typeof content === "string" || content instanceof Uint8Array ? content : batched(content));
       await file.sync();
     } finally {
       await file.close();

@@ -4,7 +4,7 @@ import { KitError } from "./error.ts";
 import { type Checked, check, type Path } from "./problems.ts";
 import { didYouMean, quote } from "./text.ts";
 
-/** What adapters and scorers have in common. */
+/** What adapters, scorers, importers and exporters have in common. */
 export interface Extension<Options extends z.ZodObject = z.ZodObject> {
   /** The name that a spec gives as `type`. */
   type: string;
@@ -44,7 +44,7 @@ export class Registry<T extends Extension> {
 
   get(type: string): T {
     const entry = this.#entries.get(type) ?? this.#standIn?.(type);
-    if (!entry) throw new KitError(`The type ${this.#unknown(type)}`);
+    if (!entry) throw new KitError(this.#unknown(type));
     return entry;
   }
 

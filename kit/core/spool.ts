@@ -35,6 +35,10 @@ export class Spool<T> {
     return index;
   }
 
+  *[Symbol.iterator](): Generator<T> {
+    for (let index = 0; index < this.#ends.length + this.#held.length; index++) yield this.get(index);
+  }
+
   get(index: number): T {
     if (index >= this.#ends.length) return JSON.parse(this.#held[index - this.#ends.length]!);
     const start = this.#ends[index - 1] ?? 0;

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { cp, mkdir, rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
+import { adapters } from "../adapters/registry.ts";
 import { enforce, findingsOf } from "../charter/findings.ts";
 import { reviewersOf, type Signer, signFile } from "../charter/signatures.ts";
 import type { Effects } from "../core/effects.ts";
@@ -54,6 +55,17 @@ export async function publish(options: PublishOptions, effects: Effects = {}): P
   if (!issue.locked) throw refusal(`${issue.name} is a draft. Run ${hint("lock", issue)}, then ${hint("run", issue)}.`);
   const dir =
     options.run === undefined ? await defaultFolder(issue, null, "run") : resolve(options.cwd ?? "", options.run);
+  // Replaying an import costs nothing and has one outcome, so it needs no command of its own.
+  const replayed = issue.spec.systems.every(({ adapter }) => adapters.get(adapter.type).replays);
+  if (
+    options.run === undefined &&
+    replayed &&
+    issue.spec.imports &&
+    issue.lock.judges.length === 0 &&
+    !(await readManifest(dir))?.finished_at
+  ) {
+    await (await import("../run/run.ts")).run(options, effects);
+  }
   if (options.run === undefined && !existsSync(dir)) {
     throw refusal(
       `There is no whole run of this lock, and a partial one cannot be published. Make one with ${hint("run", issue)}, or name it with --run.`,
@@ -64,7 +76,7 @@ export async function publish(options: PublishOptions, effects: Effects = {}): P
   const disclosure = requireSound(
     run,
     options.disclose_errors,
-    `Run them again with ${hint("run", issue, "--retry-errors")}`,
+    replayed ? "Mend the recorded outputs" : `Run them again with ${hint("run", issue, "--retry-errors")}`,
   );
   const review = reviewState(itemsOf(issue, run), await readReviews(dir));
   const fault = reviewFault(review);

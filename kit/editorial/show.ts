@@ -3,7 +3,7 @@ import { join, resolve } from "node:path";
 import type { Summary } from "../../spec/summary.ts";
 import { KitError } from "../core/error.ts";
 import { didYouMean, quote } from "../core/text.ts";
-import { hint, locate } from "../issue/locate.ts";
+import { hint, isIssue, locate } from "../issue/locate.ts";
 import { readHistory } from "../records/state.ts";
 import { storedRuns } from "../run/folder.ts";
 import { type Design, summarise } from "../stats/summary.ts";
@@ -11,7 +11,7 @@ import { MANIFEST_FILE, readRun, type StoredRun } from "../store/stored-run.ts";
 import { isPublished } from "./results.ts";
 
 export interface TargetOptions {
-  /** An issue, or the folder of a run. */
+  /** An issue, the folder of a run, or `issue@tag` for the latest run with that tag. */
   target: string;
   cwd?: string;
   /** For a published issue, a version, a record's number or a date: later records are not applied. */
@@ -23,10 +23,28 @@ export interface ShowOptions extends TargetOptions {
   weights?: Record<string, number>;
 }
 
-/** A run by its folder, or an issue's results with their errata, or else the issue's latest finished run. */
+const TAGGED = /^(.+)@([\w.-]+)$/;
+
+export function isTarget(target: string, cwd?: string): boolean {
+  return (
+    existsSync(resolve(cwd ?? "", target, MANIFEST_FILE)) ||
+    isIssue(target, cwd) ||
+    isIssue(TAGGED.exec(target)?.[1] ?? target, cwd)
+  );
+}
+
+/** A run by its folder or its tag, or an issue's results with their errata, or else the issue's latest finished run. */
 export async function readTarget({ target, cwd, as_of }: TargetOptions): Promise<StoredRun> {
   const path = resolve(cwd ?? "", target);
   if (existsSync(join(path, MANIFEST_FILE))) return readRun(path);
+  const [, name, tag] = (!isIssue(target, cwd) && TAGGED.exec(target)) || [];
+  if (name !== undefined) {
+    const tagged = (await storedRuns(locate(name, cwd))).find(
+      ({ manifest }) => manifest.finished_at && manifest.tags?.includes(tag!),
+    );
+    if (!tagged) throw new KitError(`${name} has no finished run with the tag ${quote(tag)}. "kit runs" lists them.`);
+    return readRun(tagged.dir);
+  }
   const place = locate(target, cwd);
   if (isPublished(place)) return (await readHistory(place, as_of)).current;
   if (as_of !== undefined)

@@ -2,7 +2,7 @@ import type { Finding } from "../../spec/charter/rules.ts";
 import { findingsOf } from "../charter/findings.ts";
 import type { Effects } from "../core/effects.ts";
 import { isPublished } from "../editorial/results.ts";
-import { groupBy } from "../stats/numbers.ts";
+import { groupBy, sum } from "../stats/numbers.ts";
 import { type Issue, type IssueOptions, openIssue } from "./issue.ts";
 
 /** The size of an issue, and the hash that it has or would get. */
@@ -27,7 +27,7 @@ export function outline({ name, locked, lock, spec, tasks }: Issue): Outline {
     systems: spec.systems.length,
     tasks: tasks.entries.length,
     seeds: spec.seeds.length,
-    trials: spec.systems.length * tasks.entries.length * spec.seeds.length,
+    trials: tasks.entries.length * sum(spec.systems, ({ seeds = spec.seeds }) => seeds.length),
     axes: Object.fromEntries(spec.axes.map(({ id }) => [id, byAxis.get(id)!.length])),
   };
 }

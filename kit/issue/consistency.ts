@@ -55,11 +55,19 @@ export function* inconsistencies(raw: Raw, dir: string): Generator<Problem> {
       ["systems", i, "hardware"],
       `a built-in tier, nor listed under "hardware"`,
     );
+    const seeds = Array.isArray(raw.seeds) ? raw.seeds : [1];
+    if (
+      Array.isArray(system.seeds) &&
+      seeds.filter((seed) => (system.seeds as unknown[]).includes(seed)).length < system.seeds.length
+    )
+      yield { path: ["systems", i, "seeds"], message: `must each be one of the issue's "seeds", once.` };
     if (isRecord(system.adapter)) yield* missingFile(system.adapter.path, ["systems", i, "adapter", "path"], dir);
   }
   const waivable = RULES.filter(({ level }) => level !== "binding").map(({ id }) => id);
   for (const [i, { rule }] of itemsOf(raw, "waivers"))
     yield* unknownName(rule, waivable, ["waivers", i, "rule"], "a rule that can be waived");
+  for (const [i, { system }] of itemsOf(raw, "targets"))
+    yield* unknownName(system, idsOf(raw, "systems"), ["targets", i, "system"], "a system");
   const pair = isRecord(raw.parity) && Array.isArray(raw.parity.systems) ? raw.parity.systems : [];
   for (const [i, name] of pair.entries())
     yield* unknownName(name, idsOf(raw, "systems"), ["parity", "systems", i], "a system");

@@ -70,7 +70,7 @@ export async function readDraft(options: IssueOptions, effects: Effects): Promis
   const contextOf = (system: System) => ({
     dir,
     system,
-    seeds: spec.seeds,
+    seeds: system.seeds ?? spec.seeds,
     taskIds: tasks.byId,
     environment,
     plugins: spec.plugins ?? [],

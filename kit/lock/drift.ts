@@ -7,7 +7,7 @@ import type { Issue } from "../issue/issue.ts";
 import { hint, LOCK_FILE, type Place } from "../issue/locate.ts";
 import { reconcile } from "./spec-tree.ts";
 
-function moved<T>(then: Record<string, T>, now: Record<string, T>, name: (key: string) => string): string[] {
+export function moved<T>(then: Record<string, T>, now: Record<string, T>, name: (key: string) => string): string[] {
   return [...new Set([...Object.keys(then), ...Object.keys(now)])].flatMap((key) => {
     if (!Object.hasOwn(now, key)) return `${name(key)} was removed`;
     if (!Object.hasOwn(then, key)) return `${name(key)} was added`;

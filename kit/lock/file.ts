@@ -47,6 +47,11 @@ export function designOf(
     lock_hash: run.locked ? hash : null,
     partial: run.selection !== null,
     notes: [
+      ...(spec.imports ?? []).flatMap(({ format, files, systems, caveats = [] }) => {
+        const [name, hash] = Object.entries(files)[0] ?? [];
+        const source = `${format} (${name}, SHA-256 ${hash?.slice(0, 12)})`;
+        return [`The results of ${systems.join(", ")} were imported from ${source}; the kit ran no model.`, ...caveats];
+      }),
       ...Object.entries(run.observed).flatMap(([id, { mismatch }]) => (mismatch ? `${id}: ${mismatch}` : [])),
       ...(run.rescored_from && run.rescored_from !== hash
         ? [`The outputs were made before the present scoring was set, under lock ${run.rescored_from.slice(0, 12)}.`]

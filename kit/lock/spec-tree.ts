@@ -91,3 +91,14 @@ export function reconcile(root: Versions, defaults: readonly string[]): { spec: 
   };
   return { spec: walk(root, "", false) as Spec, drift };
 }
+
+/** Where two specs, or two parts of specs, differ. */
+export function changesBetween(a: unknown, b: unknown, path = ""): string[] {
+  const [was, now] = [childrenOf(a, path), childrenOf(b, path)];
+  if (was && now) {
+    const keys = new Set([...was.keys(), ...now.keys()]);
+    return [...keys].flatMap((key) => changesBetween(was.get(key), now.get(key), pathTo(b, path, key)));
+  }
+  const said = (value: unknown) => (value === undefined ? "nothing" : quote(value));
+  return canonical(a) === canonical(b) ? [] : [`${path}: ${said(a)} in A, ${said(b)} in B`];
+}

@@ -22,12 +22,21 @@ export interface Limits {
   halt?: KitError;
 }
 
+/** One request, with its times on the clock of `performance`. */
+export interface Call {
+  began: number;
+  ended: number;
+  spent?: Spent;
+  error?: string;
+}
+
 /** Makes the requests of one trial, and keeps count of what they took. */
 export class Attempts implements Control {
   retries = 0;
   /** What the requests that answered used, and what those that failed are known to have used. */
   readonly answered: Spent[] = [];
   readonly wasted: Spent[] = [];
+  readonly calls: Call[] = [];
   /** The time that went on waiting and on failed attempts. */
   lostMs = 0;
   reused = false;
@@ -57,18 +66,21 @@ export class Attempts implements Control {
       const reserved = Math.max(typeof bound === "number" ? bound : 0, limits.dearest);
       const settle = paid || reserved > 0 ? await purse?.reserve(reserved, stop) : undefined;
       let cost: number | null = 0;
+      let sent = began;
       try {
         await pacer.turn(stop);
         cost = null;
-        const lost = performance.now() - began;
+        sent = performance.now();
         const result = await timed(work, run.timeout_s, stop);
-        this.lostMs += lost;
+        this.calls.push({ began: sent, ended: performance.now(), spent: result });
+        this.lostMs += sent - began;
         this.answered.push(result);
         cost = purse ? spentCost(result, system) : null;
         limits.dearest = Math.max(limits.dearest, cost ?? 0);
         return result;
       } catch (error) {
-        const { retry = true, spent, free, wait_ms } = error instanceof TrialError ? error.details : {};
+        const { retry = true, spent, free, wait_ms, kind = "error" } = error instanceof TrialError ? error.details : {};
+        this.calls.push({ began: sent, ended: performance.now(), spent, error: kind });
         if (free || error instanceof KitError) cost = 0;
         else if (spent?.cost_usd !== undefined) cost = spent.cost_usd;
         stop.throwIfAborted();

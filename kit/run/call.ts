@@ -13,7 +13,7 @@ export interface TurnOutput {
 
 /** How a trial's attempts ended: with a response, or with the last attempt's error. */
 export interface Outcome {
-  attempts: Pick<Attempts, "retries" | "answered" | "wasted" | "reused">;
+  attempts: Pick<Attempts, "retries" | "answered" | "wasted" | "reused" | "calls">;
   response?: Response & { turns?: TurnOutput[] };
   error?: { kind: "error" | "timeout"; message: string };
   /** The workspace as the system left it. The caller removes it. */

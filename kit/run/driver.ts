@@ -15,6 +15,7 @@ import { destinationOf, isPaid } from "../money/tariff.ts";
 import { scored } from "../scorers/score.ts";
 import type { Services } from "../scorers/services.ts";
 import type { Entry } from "../store/stored-run.ts";
+import type { Watcher } from "../telemetry/watcher.ts";
 import type { Limits } from "./attempts.ts";
 import { callSystem, type Outcome } from "./call.ts";
 import { entryOf } from "./entry.ts";
@@ -42,6 +43,7 @@ export interface Bench {
   services: Services;
   pacerOf(system: System): Pacer;
   observe(system: System, facts: Observed): void;
+  watcher?: Watcher;
   effects: Effects;
 }
 
@@ -93,13 +95,16 @@ export async function drive(bench: Bench, system: System, work: (driver: Driver)
       return outcome;
     },
     async trial(planned, earlier) {
+      const began = performance.now();
       const end = clock?.start();
       const outcome = await call(planned);
       try {
-        return await scored(bench.services, entryOf(spec, planned, outcome, end?.() ?? null, earlier), {
+        const entry = await scored(bench.services, entryOf(spec, planned, outcome, end?.() ?? null, earlier), {
           workspace: outcome.workspace,
           session_id: outcome.session_id,
         });
+        bench.watcher?.saw(system, entry, { began, calls: adapter.replays ? [] : outcome.attempts.calls });
+        return entry;
       } finally {
         if (outcome.workspace) await removeWorkspace(outcome.workspace);
       }

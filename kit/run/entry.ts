@@ -111,6 +111,7 @@ export function entryOf(spec: Spec, planned: Planned, outcome: Outcome, wallMs: 
     load_ms: rounded(response?.load_ms),
     peak_memory_mb: rounded(response?.peak_memory_mb),
   };
+  Object.assign(trial, (response ?? attempts.wasted.at(-1))?.carried);
   return { trial: Object.assign(trial, costOf(trial, ratesOf(spec, system))), output };
 }
 

@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import type { Manifest } from "../../spec/manifest.ts";
 import type { Trial } from "../../spec/trial.ts";
 import type { Effects } from "../core/effects.ts";
@@ -10,6 +11,7 @@ import { scored } from "../scorers/score.ts";
 import { Services } from "../scorers/services.ts";
 import { erred } from "../stats/failures.ts";
 import type { Entry } from "../store/stored-run.ts";
+import { type WatchOptions, watch } from "../telemetry/watcher.ts";
 import type { Bench } from "./driver.ts";
 import { reopen } from "./finish.ts";
 import type { Journal } from "./journal.ts";
@@ -47,7 +49,7 @@ export interface Sitting {
   manifest: Manifest;
 }
 
-export interface FillOptions {
+export interface FillOptions extends WatchOptions {
   retry_errors?: boolean;
   /** True where every output comes from an earlier run, and no system is to be called. */
   carried?: boolean;
@@ -69,6 +71,11 @@ export async function fill(
   }
   const wanted = due.reduce((count, one) => count + one, 0);
   const { record, done } = recorder(journal, plan.size - wanted - waiting.length, plan.size, effects);
+  const watcher = await watch(
+    options,
+    { run: basename(dir), issue: issue.name, systems: plan.systems, sizeOf: (system) => plan.slotsOf(system).length },
+    effects,
+  );
   const purse = new Ledger(dir, issue.spec.run.budget_usd);
   const services = new Services(issue, true, effects, purse);
   // The output is kept even where its judge has run out of money.
@@ -88,6 +95,7 @@ export async function fill(
       if (known.length > 0)
         manifest.observed[system.id] = { ...manifest.observed[system.id], ...Object.fromEntries(known) };
     },
+    watcher,
     effects,
   };
   try {
@@ -116,5 +124,6 @@ export async function fill(
   } finally {
     await services.close();
     purse.close();
+    await watcher?.close();
   }
 }

@@ -43,7 +43,7 @@ export async function keepRunsOutOfGit({ runs }: Place): Promise<void> {
 }
 
 /** The runs in an issue's own folder, latest first. */
-export async function storedRuns({ runs }: Place): Promise<{ dir: string; manifest: Manifest }[]> {
+export async function storedRuns({ runs }: Pick<Place, "runs">): Promise<{ dir: string; manifest: Manifest }[]> {
   const found = [];
   for (const entry of existsSync(runs) ? await readdir(runs, { withFileTypes: true }) : []) {
     const dir = join(runs, entry.name);
@@ -81,10 +81,10 @@ export async function beginSitting(
   issue: Issue,
   plan: Plan,
   earlier: Manifest | null,
-  command: string[] | null,
+  { command, tags }: { command?: string[]; tags?: string[] },
   source?: Manifest,
 ): Promise<Manifest> {
-  const sitting = await describeSitting(issue, command);
+  const sitting = await describeSitting(issue, command ?? null);
   const manifest: Manifest = earlier
     ? { ...earlier, resumed: [...earlier.resumed, sitting], finished_at: null }
     : {
@@ -96,6 +96,7 @@ export async function beginSitting(
         trials: plan.size,
         ...sitting,
         observed: {},
+        tags,
         resumed: [],
         finished_at: null,
         published_at: null,

@@ -87,25 +87,38 @@ export function planRun({ spec, tasks }: Pick<Issue, "spec" | "tasks">, asked: S
   return layOut(systems, entries, spec.seeds, whole ? null : { ...Object.fromEntries(named), ...sample });
 }
 
-function layOut(systems: System[], entries: TaskEntry[], seeds: number[], selection: Selection | null): Plan {
-  const systemAt = new Map(systems.map(({ id }, i) => [id, i]));
+function layOut(systems: System[], entries: TaskEntry[], all: number[], selection: Selection | null): Plan {
   const taskAt = new Map(entries.map(({ task_id }, i) => [task_id, i]));
-  const each = entries.length * seeds.length;
+  let size = 0;
+  const blocks = systems.map((system) => {
+    const seeds = system.seeds ?? all;
+    const block = { system, seeds, start: size, length: entries.length * seeds.length };
+    size += block.length;
+    return block;
+  });
+  const blockOf = new Map(blocks.map((block) => [block.system.id, block]));
   return {
     systems,
     entries,
-    seeds,
+    seeds: all,
     selection,
-    size: systems.length * each,
-    at: (slot) => ({
-      system: systems[Math.floor(slot / each)]!,
-      entry: entries[Math.floor((slot % each) / seeds.length)]!,
-      seed: seeds[slot % seeds.length]!,
-    }),
-    slotOf({ system, task_id, seed }) {
-      const [s, t, n] = [systemAt.get(system), taskAt.get(task_id), seeds.indexOf(seed)];
-      return s === undefined || t === undefined || n < 0 ? undefined : s * each + t * seeds.length + n;
+    size,
+    at(slot) {
+      const { system, seeds, start } = blocks.findLast((block) => block.start <= slot)!;
+      return {
+        system,
+        entry: entries[Math.floor((slot - start) / seeds.length)]!,
+        seed: seeds[(slot - start) % seeds.length]!,
+      };
     },
-    slotsOf: ({ id }) => Array.from({ length: each }, (_, i) => systemAt.get(id)! * each + i),
+    slotOf({ system, task_id, seed }) {
+      const [block, task] = [blockOf.get(system), taskAt.get(task_id)];
+      const repeat = block?.seeds.indexOf(seed) ?? -1;
+      return task === undefined || repeat < 0 ? undefined : block!.start + task * block!.seeds.length + repeat;
+    },
+    slotsOf({ id }) {
+      const { start, length } = blockOf.get(id)!;
+      return Array.from({ length }, (_, i) => start + i);
+    },
   };
 }

@@ -1,13 +1,16 @@
-import { resolve } from "node:path";
+import { join, resolve } from "node:path";
 import type { Selection } from "../../spec/manifest.ts";
 import type { Summary } from "../../spec/summary.ts";
 import { adapters } from "../adapters/registry.ts";
 import type { Effects } from "../core/effects.ts";
+import { KitError } from "../core/error.ts";
+import { writeJson } from "../core/files.ts";
 import { shown } from "../core/paths.ts";
 import { quote } from "../core/text.ts";
 import { type Issue, type IssueOptions, openIssue } from "../issue/issue.ts";
 import { type Quote, quotePlan, requireBounds } from "../money/quote.ts";
-import { type Entry, readRun, type StoredRun, summaryOf } from "../store/stored-run.ts";
+import { type Entry, MANIFEST_FILE, readRun, type StoredRun, summaryOf } from "../store/stored-run.ts";
+import type { WatchOptions } from "../telemetry/watcher.ts";
 import { claim } from "./claim.ts";
 import { awaitsScorer, fill } from "./fill.ts";
 import { finishRun } from "./finish.ts";
@@ -16,7 +19,9 @@ import { Journal } from "./journal.ts";
 import { type Plan, planRun } from "./plan.ts";
 import { type SettingOptions, withSettings } from "./settings.ts";
 
-export interface RunOptions extends IssueOptions, Selection, SettingOptions {
+export interface RunOptions extends IssueOptions, Selection, SettingOptions, WatchOptions {
+  /** Tags for the run, by which it can be found. `tags` picks tasks. */
+  run_tags?: string[];
   /** The run's folder. By default, one under the issue's `runs/` that is named for what is run. */
   out?: string;
   /** Starts a new run where the default folder holds a finished one. */
@@ -76,16 +81,28 @@ export async function runPlan(
   const coded = called.systems.find(({ adapter, server }) => server ?? adapters.get(adapter.type).runsCode?.(adapter));
   if (coded) await issue.environment.launcher(`The system ${quote(coded.id)}`);
 
+  const odd = options.run_tags?.find((tag) => !/^[\w.-]+$/.test(tag));
+  if (odd !== undefined) throw new KitError(`The tag ${quote(odd)} may hold only letters, digits, "_", "." and "-".`);
+
   const release = await claim(dir);
   let journal: Journal | undefined;
   try {
     const earlier = await earlierManifest(dir, issue, plan);
+    const tags = options.run_tags && [...new Set([...(earlier?.tags ?? []), ...options.run_tags])];
+    if (tags && earlier) await writeJson(join(dir, MANIFEST_FILE), Object.assign(earlier, { tags }));
     const finished = earlier?.finished_at && !options.retry_errors ? await readRun(dir) : undefined;
     if (finished && !finished.trials.some(awaitsScorer)) {
       effects.note?.(`The run in ${shown(dir)} is already finished. --fresh, or another --out, runs it again.`);
       return { dir, summary: summaryOf(finished), ran: 0 };
     }
-    const manifest = await beginSitting(dir, issue, plan, earlier, options.command ?? null, carried?.source.manifest);
+    const manifest = await beginSitting(
+      dir,
+      issue,
+      plan,
+      earlier,
+      { command: options.command, tags },
+      carried?.source.manifest,
+    );
     journal = await Journal.open(dir, plan, effects);
     if (journal.size > 0) effects.note?.(`Resuming ${shown(dir)}: ${journal.size} of ${plan.size} trials are done.`);
     for await (const entry of carried?.entries ?? [])

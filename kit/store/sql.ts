@@ -1,16 +1,14 @@
 import { mkdtemp, readFile, rm } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { DUCKDB_CONFIG, mentions, type QueryResult, resultOf, viewOver } from "../charts/query.ts";
 import type { Effects } from "../core/effects.ts";
 import { KitError, messageOf } from "../core/error.ts";
 import { readTarget, type TargetOptions } from "../editorial/show.ts";
-import { type Issue, openIssue } from "../issue/issue.ts";
-import { isIssue } from "../issue/locate.ts";
-import { amended } from "../records/amend.ts";
 import { writeTables } from "../run/finish.ts";
-import { entriesOf, type StoredRun } from "./stored-run.ts";
+import { issueOf } from "./issue-of.ts";
+import { entriesOf } from "./stored-run.ts";
 import { OUTPUTS, partsOf, TRIALS } from "./table.ts";
 import { AXES, TASKS, writeAxisTable, writeTaskTable } from "./task-table.ts";
 
@@ -20,23 +18,6 @@ export interface SqlOptions extends TargetOptions {
   query: string;
   /** False refuses to run the issue's code, which the table `tasks` may need. */
   code?: boolean;
-}
-
-/** The issue that a run was made of, which alone has the tasks' text. */
-export async function issueOf(
-  run: StoredRun,
-  { target, cwd, code }: TargetOptions & { code?: boolean },
-  effects: Effects,
-): Promise<Issue> {
-  // The target may be the issue itself, or a run in its results/ or runs/, or a run that lies anywhere.
-  for (const issue of [target, dirname(run.dir), dirname(dirname(run.dir)), run.manifest.issue]) {
-    if (!isIssue(issue, cwd)) continue;
-    const opened = await openIssue({ issue, cwd, code }, effects);
-    if (opened.lock.hash === run.lock.hash) return amended(opened, run.records ?? []);
-  }
-  throw new KitError(
-    `The text of this run's tasks is in the issue ${run.manifest.issue}, which is not here or has changed since.`,
-  );
 }
 
 async function startDuckDB() {

@@ -1,7 +1,8 @@
 import { z } from "zod";
+import type { Task } from "../../spec/task.ts";
 import { trial } from "../../spec/trial.ts";
 import { asText } from "../stats/format.ts";
-import type { TaskSet } from "../tasks/task-set.ts";
+import type { TaskColumns, TaskSet } from "../tasks/task-set.ts";
 import { defineTable, TableWriter } from "./table.ts";
 
 // These two tables are made for queries. They are no part of a run, which holds no task's text.
@@ -21,12 +22,13 @@ export const TASKS = defineTable(
 );
 export const AXES = defineTable("axes", z.strictObject({ axis: z.string(), weight: z.number() }));
 
+export function taskRow(columns: TaskColumns, { input, expected }: Task) {
+  return { ...columns, input: asText(input), expected: expected === undefined ? null : asText(expected) };
+}
+
 export async function writeTaskTable(dir: string, tasks: TaskSet): Promise<void> {
   const writer = new TableWriter(dir, TASKS);
-  for (const entry of tasks.entries) {
-    const { input, expected } = tasks.read(entry);
-    await writer.add({ ...entry, input: asText(input), expected: expected === undefined ? null : asText(expected) });
-  }
+  for (const entry of tasks.entries) await writer.add(taskRow(entry, tasks.read(entry)));
   await writer.close();
 }
 

@@ -61,8 +61,8 @@ export const DESIGN: Rule[] = [
     sentence: ({ min_seeds }) =>
       `There are at least ${min_seeds} seeds, or 1 for a system that is declared deterministic.`,
     check: eachSystem(
-      ({ deterministic }, { spec, limits }) =>
-        !deterministic && spec.seeds.length < limits.min_seeds && "add seeds, or declare it deterministic",
+      ({ deterministic, seeds }, { spec, limits }) =>
+        !deterministic && (seeds ?? spec.seeds).length < limits.min_seeds && "add seeds, or declare it deterministic",
     ),
   },
   {

@@ -44,7 +44,9 @@ export const CHAPTERS: Record<string, Rule[]> = {
 };
 export const RULES = Object.values(CHAPTERS).flat();
 
-export function enforcement({ stage = "lock", level }: Rule): string {
+export function enforcement(rule: Rule): string {
+  const { level } = rule;
+  const stage = rule.stage ?? "lock";
   return level === "warning" ? `warns at ${stage}` : level === "binding" ? `${stage}; always` : stage;
 }
 

@@ -1,4 +1,5 @@
 import { printable } from "../../core/text.ts";
+import type { Block, Blocks } from "../../stats/blocks.ts";
 
 /** Columns padded to line up. `align` has an `l` or an `r` for each; beyond it they go right. */
 export function table(rows: readonly (readonly string[])[], align = "l"): string {
@@ -16,4 +17,10 @@ export function blocks(...parts: (string | false | null | undefined)[]): string 
 
 export function lines(...parts: (string | false | null | undefined)[]): string {
   return parts.filter(Boolean).join("\n");
+}
+
+export function asText(all: Blocks): string {
+  const render = (block: Block) =>
+    "heading" in block ? block.heading : "lines" in block ? lines(...block.lines) : table(block.table, block.align);
+  return blocks(...all.map((block) => block && render(block)));
 }

@@ -1,0 +1,43 @@
+import type { Target } from "../../spec/issue.ts";
+import type { SystemSummary } from "../../spec/summary.ts";
+import { KitError } from "../core/error.ts";
+import { didYouMean, quote } from "../core/text.ts";
+import { metricsIn } from "../stats/figures.ts";
+import { UNKNOWN } from "../stats/format.ts";
+
+export interface CheckedTarget extends Target {
+  system: string;
+  value: number | null;
+  met: boolean;
+}
+
+/** Holds each system's figures against the targets. A figure that is unknown misses. */
+export function checkTargets(systems: readonly SystemSummary[], targets: readonly Target[]): CheckedTarget[] {
+  const figures = new Map(systems.map((system) => [system.id, metricsIn(system)]));
+  const names = new Set([...figures.values()].flatMap((own) => [...own.keys()]));
+  return targets.flatMap((target) => {
+    const { metric, min = -Infinity, max = Infinity } = target;
+    // A kind of failure that never happened is not in the summary.
+    const absent = metric.startsWith("failures.") ? 0 : null;
+    if (!names.has(metric) && absent === null)
+      throw new KitError(`A target names ${quote(metric)}, which is not in the summary.${didYouMean(metric, names)}`);
+    return [...figures]
+      .filter(([system]) => system === (target.system ?? system))
+      .map(([system, own]) => {
+        const value = own.get(metric)?.value ?? absent;
+        return { ...target, system, value, met: value !== null && value >= min && value <= max };
+      });
+  });
+}
+
+export function targetName({ metric, min, max }: Target): string {
+  return `${metric} ${[min !== undefined && `>= ${min}`, max !== undefined && `<= ${max}`].filter(Boolean).join(" and ")}`;
+}
+
+export function targetValue({ value }: CheckedTarget): string {
+  return value === null ? UNKNOWN : String(Number(value.toPrecision(6)));
+}
+
+export function targetText(target: CheckedTarget): string {
+  return `${target.metric} is ${targetValue(target)}, and the target is ${targetName(target)}`;
+}

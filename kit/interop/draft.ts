@@ -1,0 +1,171 @@
+/** Adds what an import found to the files of a draft. */
+import { existsSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { Document, isSeq, parseDocument } from "yaml";
+import type { Imported } from "../../spec/issue.ts";
+import type { RecordedRow } from "../../spec/reply.ts";
+import { readRecording } from "../adapters/recording.ts";
+import { writeAtomic } from "../core/files.ts";
+import { canonical, sha256 } from "../core/hash.ts";
+import { quote } from "../core/text.ts";
+import { schemaComment } from "../issue/init.ts";
+import type { Issue } from "../issue/issue.ts";
+import { type Place, SPEC_FILE } from "../issue/locate.ts";
+import { compareText, groupBy } from "../stats/numbers.ts";
+import { digestOf, type Findings } from "./findings.ts";
+
+type Files = Map<string, Iterable<unknown>>;
+
+/** A file under imported/, whose name differs for any two ids, also where the file system ignores case. */
+function fileFor(kind: string, id: string): string {
+  const plain = id
+    .toLowerCase()
+    .replace(/[^a-z0-9.-]+/g, "-")
+    .slice(0, 60);
+  return `imported/${kind}-${plain === id ? id : `${plain}-${sha256(id).slice(0, 6)}`}.jsonl`;
+}
+
+function* chain<A, B>(first: Iterable<A>, second: Iterable<B>, read: (item: A | B) => unknown): Generator<unknown> {
+  for (const item of first) yield read(item);
+  for (const item of second) yield read(item);
+}
+
+function* jsonLines(rows: Iterable<unknown>): Generator<string> {
+  for (const row of rows) yield `${JSON.stringify(row)}\n`;
+}
+
+function append(spec: Document, key: string, item: unknown): void {
+  if (isSeq(spec.get(key))) spec.addIn([key], spec.createNode(item));
+  else spec.set(key, spec.createNode([item]));
+}
+
+function addTasks(spec: Document, files: Files, found: Findings, draft: Issue | undefined): void {
+  const fresh = [...found.tasks].filter(([id, { digest, place }]) => {
+    const entry = draft?.tasks.byId.get(id);
+    if (entry && digest && digest !== digestOf(draft!.tasks.read(entry)))
+      found.faults.add(
+        place,
+        `the issue has another task with the id ${quote(id)}. Keep them apart with --suite NAME.`,
+      );
+    return !entry;
+  });
+  const axes = new Set(draft?.spec.axes.map(({ id }) => id));
+  for (const [name, tasks] of groupBy(
+    fresh.sort(([a], [b]) => compareText(a, b)),
+    ([, { suite }]) => suite,
+  )) {
+    // A suite that the editor wrote is left as it is.
+    const taken = draft?.spec.suites.some((suite) => suite.id === name && suite.path !== fileFor("tasks", name));
+    const id = taken ? `${name}-imported` : name;
+    const path = fileFor("tasks", id);
+    const earlier = draft?.tasks.entries.filter(({ suite }) => suite === id) ?? [];
+    files.set(
+      path,
+      chain(earlier, tasks, (each) => (Array.isArray(each) ? found.texts.get(each[1].index) : draft!.tasks.read(each))),
+    );
+    const { provenance, metrics } = found.known.suites?.find((suite) => suite.id === name) ?? {};
+    if (earlier.length === 0)
+      append(spec, "suites", { id, path, provenance, metrics, scorer: found.known.scorer ?? { type: "recorded" } });
+    if (!spec.has("axes") && !found.known.axes) continue;
+    for (const [, { index }] of tasks) {
+      const axis = found.texts.get(index).axis ?? id;
+      if (!axes.has(axis)) append(spec, "axes", found.known.axes?.find((each) => each.id === axis) ?? { id: axis });
+      axes.add(axis);
+    }
+  }
+}
+
+async function addSystems(
+  spec: Document,
+  files: Files,
+  found: Findings,
+  draft: Issue | undefined,
+  names: Map<string, string>,
+) {
+  const tiers = new Set(draft?.spec.hardware.map(({ id }) => id));
+  for (const [original, rows] of found.systems) {
+    const id = names.get(original)!;
+    const path = fileFor("outputs", id);
+    const twin = draft?.spec.systems.find((system) => system.id === id);
+    const clash = (what: string) =>
+      found.faults.add(draft!.name, `it already has ${what}. Give this system another name with --system NAME.`);
+    if (twin && twin.adapter.path !== path) {
+      clash(`a system ${quote(id)}`);
+      continue;
+    }
+    const earlier: Iterable<RecordedRow> = twin
+      ? (await readRecording(join(draft!.dir, path), undefined, {})).rows
+      : [];
+    const added = new Map(rows);
+    for (const row of earlier) {
+      const key = `${row.seed} ${row.task_id}`;
+      if (rows.has(key) && canonical(found.rows.get(rows.get(key)!)) !== canonical(row)) {
+        clash(`another result of ${quote(id)} on ${quote(row.task_id)}`);
+        break;
+      }
+      added.delete(key);
+    }
+    files.set(
+      path,
+      chain(earlier, added.values(), (each) => (typeof each === "number" ? found.rows.get(each) : each)),
+    );
+    if (twin) continue;
+    const { hardware, price, snapshot } = found.known.systems?.find((system) => system.id === original) ?? {};
+    append(spec, "systems", { id, adapter: { type: "recorded", path }, hardware, price, snapshot });
+    const tier = found.known.hardware?.find((each) => each.id === hardware && !tiers.has(each.id));
+    if (tier) append(spec, "hardware", tier);
+    if (tier) tiers.add(tier.id);
+  }
+}
+
+/** A system with fewer repeats than the others names its own, or those that it lacks would count as errors. */
+function setSeeds(spec: Document, found: Findings, draft: Issue | undefined, { systems }: Imported): void {
+  const own = new Map(draft?.spec.systems.map(({ id, seeds = draft.spec.seeds }) => [id, seeds]));
+  for (const [i, rows] of [...found.systems.values()].entries()) {
+    const seeds = [...rows.keys()].map((key) => Number.parseInt(key, 10));
+    own.set(systems[i]!, [...new Set([...(own.get(systems[i]!) ?? []), ...seeds])]);
+  }
+  const all = [...new Set([...own.values()].flat())];
+  const list = (seeds: number[]) =>
+    spec.createNode(
+      seeds.toSorted((a, b) => a - b),
+      { flow: true },
+    );
+  spec.set("seeds", list(all));
+  for (const [i, seeds] of [...own.values()].entries()) {
+    if (seeds.length < all.length) spec.setIn(["systems", i, "seeds"], list(seeds));
+    else spec.deleteIn(["systems", i, "seeds"]);
+  }
+}
+
+/** Nothing is written unless all of it fits. The spec goes last, so that the same command mends a crash. */
+export async function addToDraft(
+  place: Place,
+  draft: Issue | undefined,
+  found: Findings,
+  record: Imported,
+): Promise<void> {
+  const path = join(place.dir, SPEC_FILE);
+  const spec = existsSync(path)
+    ? parseDocument(await readFile(path, "utf8"))
+    : new Document({ format: 1, title: found.known.title ?? place.name, grade: "exploratory", seeds: [] });
+  const files: Files = new Map();
+  addTasks(spec, files, found, draft);
+  await addSystems(
+    spec,
+    files,
+    found,
+    draft,
+    new Map([...found.systems.keys()].map((id, i) => [id, record.systems[i]!])),
+  );
+  found.faults.throwIfAny();
+  setSeeds(spec, found, draft, record);
+  if (!draft?.spec.imports?.some((earlier) => canonical(earlier) === canonical(record)))
+    append(spec, "imports", record);
+  for (const [name, rows] of files) await writeAtomic(join(place.dir, name), jsonLines(rows));
+  await writeAtomic(
+    path,
+    (draft ? "" : schemaComment(place)) + spec.toString({ lineWidth: 0, flowCollectionPadding: false }),
+  );
+}

@@ -1,0 +1,29 @@
+import type { z } from "zod";
+import type { Spec } from "../../spec/issue.ts";
+import type { Summary } from "../../spec/summary.ts";
+import type { Task } from "../../spec/task.ts";
+import type { Extension } from "../core/registry.ts";
+import type { Entry, StoredRun } from "../store/stored-run.ts";
+
+/** What is exported: a run, or an issue's results with their errata applied. */
+export interface Exportable {
+  run: StoredRun;
+  summary: Summary;
+  /** The spec as the records have left it. */
+  spec(): Promise<Spec>;
+  /** Every trial with its output and, where the issue is at hand, its task. */
+  entries(): AsyncIterable<Entry & { task?: Task }>;
+}
+
+type Text = string | Iterable<string> | AsyncIterable<string>;
+
+/** It makes either one text file, with this extension, or a folder. */
+export type Exporter<Options extends z.ZodObject = z.ZodObject> = Extension<Options> &
+  (
+    | { extension: string; text(source: Exportable, options: z.output<Options>): Text | Promise<Text> }
+    | { folder(source: Exportable, dir: string, options: z.output<Options>): Promise<void> }
+  );
+
+export function defineExporter<Options extends z.ZodObject>(exporter: Exporter<Options>): Exporter<Options> {
+  return exporter;
+}

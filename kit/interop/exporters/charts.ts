@@ -1,0 +1,41 @@
+import { join } from "node:path";
+import { z } from "zod";
+import { latencyDistributions } from "../../charts/latency.ts";
+import { scoreBins } from "../../charts/metrics.ts";
+import { type ChartData, STANDARD_CHARTS } from "../../charts/standard.ts";
+import { type Chart, coloursOf, WIDE } from "../../charts/theme.ts";
+import { writeAtomic, writeJson } from "../../core/files.ts";
+import { ofKind } from "../../stats/overlays.ts";
+import { defineExporter, type Exportable } from "../exporter.ts";
+
+export function chartDataOf({ run, summary }: Exportable): ChartData {
+  const later = ofKind(run.records ?? [], "interim").map(({ system }) => system);
+  const colours = coloursOf([...run.lock.spec.systems, ...later]);
+  return { summary, colours, latencies: latencyDistributions(run.trials), bins: scoreBins(run.trials) };
+}
+
+function chartsOf(source: Exportable): [string, Chart][] {
+  const data = chartDataOf(source);
+  return [...STANDARD_CHARTS].flatMap(([name, { draw }]) => {
+    const chart = draw(data, WIDE);
+    return chart ? [[name, chart]] : [];
+  });
+}
+
+export const vegaLite = defineExporter({
+  type: "vega-lite",
+  options: z.strictObject({}),
+  async folder(source, dir) {
+    const $schema = "https://vega.github.io/schema/vega-lite/v6.json";
+    for (const [name, chart] of chartsOf(source)) await writeJson(join(dir, `${name}.vl.json`), { $schema, ...chart });
+  },
+});
+
+export const svg = defineExporter({
+  type: "svg",
+  options: z.strictObject({}),
+  async folder(source, dir) {
+    const { toSvg } = await import("../../charts/svg.ts");
+    for (const [name, chart] of chartsOf(source)) await writeAtomic(join(dir, `${name}.svg`), await toSvg(chart));
+  },
+});

@@ -1,0 +1,16 @@
+import { z } from "zod";
+import type { Summary } from "../../../spec/summary.ts";
+import { asMarkdown } from "../../stats/blocks.ts";
+import { summaryBlocks } from "../../stats/summary-blocks.ts";
+import { defineExporter } from "../exporter.ts";
+
+export function markdownOf(summary: Summary): string {
+  return `${asMarkdown(summaryBlocks(summary))}\n`;
+}
+
+export const markdown = defineExporter({
+  type: "markdown",
+  extension: "md",
+  options: z.strictObject({}),
+  text: ({ summary }) => markdownOf(summary),
+});
