@@ -10,6 +10,7 @@ export const selection = z.strictObject({
   provenances: z.array(z.string()).optional(),
   sample: z.int().positive().optional(),
   sample_seed: z.int().optional(),
+  shard: z.string().optional().describe("i/n: every nth task, from the ith on."),
 });
 export type Selection = z.infer<typeof selection>;
 
@@ -65,6 +66,7 @@ export const manifest = z.strictObject({
   trials: count.describe("How many the run has when it is complete."),
   ...sitting.shape,
   observed: z.record(z.string(), observed).describe("By system."),
+  machines: z.record(z.string(), machine).optional().describe("The workers, or the machines of merged runs."),
   rescored_from: sha256
     .optional()
     .describe("The lock under which the outputs were made, where they were scored again."),

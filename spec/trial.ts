@@ -8,6 +8,7 @@ const json = text.describe("JSON");
 export const trial = z.strictObject({
   system: z.string(),
   hardware: text,
+  machine: text.describe("Where several machines made the run, this trial's key in the manifest's machines."),
   suite: z.string(),
   task_id: z.string(),
   task_sha: sha256,

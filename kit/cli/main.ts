@@ -12,6 +12,7 @@ import { importCommand } from "./commands/import.ts";
 import { init } from "./commands/init.ts";
 import { interim } from "./commands/interim.ts";
 import { lock } from "./commands/lock.ts";
+import { merge } from "./commands/merge.ts";
 import { publish } from "./commands/publish.ts";
 import { reproduce } from "./commands/reproduce.ts";
 import { rescore } from "./commands/rescore.ts";
@@ -24,6 +25,7 @@ import { site } from "./commands/site.ts";
 import { sql } from "./commands/sql.ts";
 import { status } from "./commands/status.ts";
 import { verify } from "./commands/verify.ts";
+import { worker } from "./commands/worker.ts";
 
 // The files of the commands import their work when it is called for, which keeps --help quick.
 const program = new Command("kit")
@@ -43,6 +45,7 @@ Exit codes: 0 done, 1 a check failed, 2 bad usage or input, 3 stopped early and 
   );
 const GROUPS = {
   "Making an issue:": [init, importCommand, check, lock, sign, run, rescore, review, publish],
+  "On many machines:": [worker, merge],
   "Reading one:": [show, verify, reproduce, explain, compare, runs, sql, exportCommand, site],
   "After publishing:": [erratum, interim, challenge, accept, status],
 };

@@ -20,11 +20,11 @@ export interface SettingFlags extends CodeFlags {
 }
 
 /** What belongs to the machine. */
-export function withSettingFlags(command: Command): Command {
+export function withSettingFlags(command: Command, { budget = true } = {}): Command {
+  if (budget) command.option("--budget <usd>", "a hard ceiling on what paid calls may cost", amount);
   return command
     .option("--concurrency <n>", "trials in flight for each system", wholeNumber(1))
     .option("--requests-per-minute <n>", "the rate limit of each endpoint", amount)
-    .option("--budget <usd>", "a hard ceiling on what paid calls may cost", amount)
     .option("--base-url <[system=]url>", "the address of one system's server, or of all", repeated)
     .option("--profile <name>", "a set of these settings, from the spec's profiles")
     .option("--metrics <[host:]port>", "serve Prometheus metrics, on loopback unless a host is given")

@@ -73,6 +73,7 @@ export function entryOf(spec: Spec, planned: Planned, outcome: Outcome, wallMs: 
   const trial: Trial = {
     system: system.id,
     hardware: system.hardware ?? null,
+    machine: null,
     suite: entry.suite,
     task_id: entry.task_id,
     task_sha: entry.task_sha,

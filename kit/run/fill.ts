@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import type { Manifest } from "../../spec/manifest.ts";
 import type { Trial } from "../../spec/trial.ts";
+import { adapters } from "../adapters/registry.ts";
 import type { Effects } from "../core/effects.ts";
 import { EXIT, KitError } from "../core/error.ts";
 import { shown } from "../core/paths.ts";
@@ -12,7 +13,7 @@ import { Services } from "../scorers/services.ts";
 import { erred } from "../stats/failures.ts";
 import type { Entry } from "../store/stored-run.ts";
 import { type WatchOptions, watch } from "../telemetry/watcher.ts";
-import type { Bench } from "./driver.ts";
+import type { Bench, Driver } from "./driver.ts";
 import { reopen } from "./finish.ts";
 import type { Journal } from "./journal.ts";
 import { inParallel } from "./parallel.ts";
@@ -51,6 +52,7 @@ export interface Sitting {
 
 export interface FillOptions extends WatchOptions {
   retry_errors?: boolean;
+  queue?: string;
   /** True where every output comes from an earlier run, and no system is to be called. */
   carried?: boolean;
 }
@@ -109,14 +111,22 @@ export async function fill(
     const missing = (system: Plan["systems"][number]) => plan.slotsOf(system).filter((slot) => due[slot]);
     const earlier = (slot: number) => (journal.has(slot) ? journal.read(slot).trial : undefined);
     if (halts.length === 0 && !options.carried) {
-      halts.push(
-        ...(await schedule(bench, {
-          dir,
-          plan,
-          missing,
-          perform: async (driver, slot) => keep(await driver.trial(plan.at(slot), earlier(slot))),
-        })),
-      );
+      // Replaying needs no hardware, and so no worker.
+      const systems = options.queue ? plan.systems.filter(({ adapter }) => !adapters.get(adapter.type).replays) : [];
+      const here = { ...plan, systems: plan.systems.filter((system) => !systems.includes(system)) };
+      const perform = async (driver: Driver, slot: number) => keep(await driver.trial(plan.at(slot), earlier(slot)));
+      halts.push(...(await schedule(bench, { dir, plan: here, missing, perform })));
+      if (options.queue && systems.length > 0) {
+        const { coordinate } = await import("../queue/coordinator.ts");
+        halts.push(
+          ...(await coordinate(
+            options.queue,
+            bench,
+            { issue, plan, dir, manifest },
+            { systems, due, earlier, record },
+          )),
+        );
+      }
     }
     if (done() === plan.size && halts.length === 0 && !effects.signal?.aborted) return wanted;
     await reopen(dir, manifest).catch(() => {});

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import { join } from "node:path";
-import type { Manifest, Selection } from "../../spec/manifest.ts";
+import type { Machine, Manifest, Selection } from "../../spec/manifest.ts";
 import { EXIT, KitError } from "../core/error.ts";
 import { writeAtomic, writeJson } from "../core/files.ts";
 import { canonical, hashValue } from "../core/hash.ts";
@@ -25,7 +25,7 @@ export async function isSpent(dir: string): Promise<boolean> {
  * edited draft starts anew. With `fresh`, a finished run is left alone and the next number is taken.
  */
 export async function defaultFolder(
-  issue: Issue,
+  issue: Pick<Issue, "runs" | "lock" | "locked">,
   selection: Selection | null,
   kind: string,
   fresh = false,
@@ -103,8 +103,8 @@ export async function beginSitting(
       };
   if (source && !earlier) {
     // The timings are those of the machine that made the outputs.
-    const { started_at, kit_version, commit, dirty, command, machine, settings, observed, resumed } = source;
-    const first = { started_at, kit_version, commit, dirty, command, machine, settings, observed };
+    const { started_at, kit_version, commit, dirty, command, machine, settings, observed, machines, resumed } = source;
+    const first = { started_at, kit_version, commit, dirty, command, machine, settings, observed, machines };
     Object.assign(manifest, first, {
       resumed: [...resumed, sitting],
       rescored_from: source.rescored_from ?? source.lock_hash,
@@ -113,4 +113,13 @@ export async function beginSitting(
   if (!earlier) await writeLock(dir, issue.lock);
   await writeJson(join(dir, MANIFEST_FILE), manifest);
   return manifest;
+}
+
+/** Enters a machine in the manifest, before any trial names it, and returns its key. */
+export async function stamp(dir: string, manifest: Manifest, machine: Machine): Promise<string> {
+  const key = hashValue({ ...machine, load_average: 0 }).slice(0, 8);
+  if (manifest.machines?.[key]) return key;
+  manifest.machines = { ...manifest.machines, [key]: machine };
+  await writeJson(join(dir, MANIFEST_FILE), manifest);
+  return key;
 }

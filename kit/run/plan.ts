@@ -53,6 +53,15 @@ function sampled(entries: TaskEntry[], size: number, seed: number): TaskEntry[] 
   return entries.filter((entry) => taken.has(entry));
 }
 
+function sharded(entries: TaskEntry[], shard: string): TaskEntry[] {
+  const [index = 0, count = 0] = /^([1-9]\d*)\/([1-9]\d*)$/.exec(shard)?.slice(1).map(Number) ?? [];
+  if (index < 1 || index > count)
+    throw new KitError(`--shard takes i/n, with i from 1 to n, such as 2/4; not ${quote(shard)}.`);
+  if (count > entries.length)
+    throw new KitError(`${count} shards need as many tasks, and there are ${entries.length}. Use fewer.`);
+  return entries.filter((_, i) => i % count === index - 1);
+}
+
 /** The ways to pick tasks: by the key of a selection, what it is called and the values that a task has. */
 const FACETS = [
   ["axes", "axis", (entry) => [entry.axis]],
@@ -82,12 +91,20 @@ export function planRun({ spec, tasks }: Pick<Issue, "spec" | "tasks">, asked: S
   const sample = asked.sample === undefined ? {} : { sample: asked.sample, sample_seed: asked.sample_seed ?? 1 };
   if (sample.sample !== undefined) entries = sampled(entries, sample.sample, sample.sample_seed);
 
-  const whole = systems.length === spec.systems.length && entries.length === tasks.entries.length;
+  if (asked.shard !== undefined) entries = sharded(entries, asked.shard);
+
+  const whole =
+    asked.shard === undefined && systems.length === spec.systems.length && entries.length === tasks.entries.length;
   const named = Object.entries(wanted).flatMap(([key, names]) => (names ? [[key, [...names]]] : []));
-  return layOut(systems, entries, spec.seeds, whole ? null : { ...Object.fromEntries(named), ...sample });
+  return layOut(
+    systems,
+    entries,
+    spec.seeds,
+    whole ? null : { ...Object.fromEntries(named), ...sample, ...(asked.shard && { shard: asked.shard }) },
+  );
 }
 
-function layOut(systems: System[], entries: TaskEntry[], all: number[], selection: Selection | null): Plan {
+export function layOut(systems: System[], entries: TaskEntry[], all: number[], selection: Selection | null): Plan {
   const taskAt = new Map(entries.map(({ task_id }, i) => [task_id, i]));
   let size = 0;
   const blocks = systems.map((system) => {

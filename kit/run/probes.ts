@@ -1,13 +1,19 @@
 /** Calls that measure a system and are not trials: the concurrency sweep and the parity check. */
+
 import { join } from "node:path";
-import type { System } from "../../spec/issue.ts";
+import type { Spec, System } from "../../spec/issue.ts";
 import { type Probes, probes as probesSchema } from "../../spec/probes.ts";
+import { adapters } from "../adapters/registry.ts";
+import { EXIT, KitError } from "../core/error.ts";
 import { redact } from "../core/secrets.ts";
 import { readStored } from "../core/stored.ts";
+import { quote } from "../core/text.ts";
 import type { Issue } from "../issue/issue.ts";
+import { points } from "../stats/format.ts";
+import { parityOf } from "../stats/probes.ts";
 import type { Driver } from "./driver.ts";
 import { inParallel } from "./parallel.ts";
-import { type Planned, planRun } from "./plan.ts";
+import { type Plan, type Planned, planRun } from "./plan.ts";
 
 export const PROBES_FILE = "probes.json";
 
@@ -58,4 +64,54 @@ export async function parityOutputs(driver: Driver, calls: Planned[]): Promise<P
     });
   }
   return outputs;
+}
+
+/** What a run still has to measure of a system. A part of the tasks is meant to be quick, and so has no probes. */
+export function probesDue(
+  { spec, tasks }: Issue,
+  plan: Plan,
+  system: System,
+  done: Probes,
+): { levels: number[]; parity: boolean } {
+  const { systems, shard, ...part } = plan.selection ?? {};
+  const whole =
+    plan.entries.length === tasks.entries.length || (shard?.startsWith("1/") && Object.keys(part).length === 0);
+  const levels = whole && !adapters.get(system.adapter.type).replays ? (spec.sweep?.levels ?? []) : [];
+  return {
+    levels: levels.filter(
+      (level) => !done.sweep.some((each) => each.system === system.id && each.concurrency === level),
+    ),
+    parity:
+      Boolean(whole && spec.parity?.systems.includes(system.id)) &&
+      !done.parity.some((probe) => probe.system === system.id),
+  };
+}
+
+export function parityCalls(issue: Issue, system: System): Planned[] {
+  const { parity } = issue.spec;
+  return fixedCalls(
+    issue,
+    system,
+    parity?.systems.includes(system.id) ? Math.min(parity.tasks, issue.tasks.entries.length) : 0,
+  );
+}
+
+/** All of one system's probes. */
+export async function measureProbes(issue: Issue, system: System, driver: Driver): Promise<Probes> {
+  const { levels = [], calls = 0 } = issue.spec.sweep ?? {};
+  const probes: Probes = { format: 1, sweep: [], parity: await parityOutputs(driver, parityCalls(issue, system)) };
+  for (const level of levels) probes.sweep.push(await sweepLevel(driver, fixedCalls(issue, system, calls), level));
+  return probes;
+}
+
+/** What the parity check found, once both systems have answered. Throws where they agree too little. */
+export function parityNote({ parity }: Spec, probes: Probes): string | undefined {
+  const found = parityOf(probes);
+  if (!found) return undefined;
+  const text = `Parity: ${found.systems.map(quote).join(" and ")} agree on ${points(found.agreement)}% of ${found.tasks} tasks.`;
+  if (found.agreement >= (parity?.min_agreement ?? 0)) return text;
+  throw new KitError(
+    `${text} That is below min_agreement, so the run goes no further. They differ on ${quote(found.differing[0])}, for one.`,
+    EXIT.failed,
+  );
 }

@@ -6,7 +6,7 @@ import type { Effects } from "../core/effects.ts";
 import { KitError } from "../core/error.ts";
 import { writeJson } from "../core/files.ts";
 import { shown } from "../core/paths.ts";
-import { quote } from "../core/text.ts";
+import { didYouMean, quote } from "../core/text.ts";
 import { type Issue, type IssueOptions, openIssue } from "../issue/issue.ts";
 import { type Quote, quotePlan, requireBounds } from "../money/quote.ts";
 import { type Entry, MANIFEST_FILE, readRun, type StoredRun, summaryOf } from "../store/stored-run.ts";
@@ -28,6 +28,10 @@ export interface RunOptions extends IssueOptions, Selection, SettingOptions, Wat
   fresh?: boolean;
   /** Runs again the trials that erred. What they cost is carried over. */
   retry_errors?: boolean;
+  /** The address of a Redis server, through which workers are handed the trials. */
+  queue?: string;
+  /** Only the systems of these tiers. */
+  hardware?: string[];
   /** The command line, for the manifest. */
   command?: string[];
 }
@@ -41,7 +45,17 @@ export interface RunResult {
 
 async function prepare(options: RunOptions, effects: Effects): Promise<{ issue: Issue; plan: Plan }> {
   const issue = withSettings(await openIssue(options, effects), options);
-  return { issue, plan: planRun(issue, options) };
+  return { issue, plan: planRun(issue, { ...options, systems: systemsOf(issue, options) }) };
+}
+
+function systemsOf({ spec }: Issue, { hardware, systems }: RunOptions): string[] | undefined {
+  if (!hardware) return systems;
+  if (systems) throw new KitError("Give either --hardware or --system.");
+  const tiers = spec.systems.flatMap((system) => system.hardware ?? []);
+  const unused = hardware.find((tier) => !tiers.includes(tier));
+  if (unused !== undefined)
+    throw new KitError(`No system is on the tier ${quote(unused)}.${didYouMean(unused, tiers)}`);
+  return spec.systems.filter((system) => hardware.includes(system.hardware!)).map(({ id }) => id);
 }
 
 /** What a run would do and cost. It calls nothing and writes nothing. */
@@ -79,7 +93,7 @@ export async function runPlan(
   const called = carried ? { ...plan, systems: [] } : plan;
   if (issue.spec.run.budget_usd !== undefined) requireBounds(quotePlan(issue, called));
   const coded = called.systems.find(({ adapter, server }) => server ?? adapters.get(adapter.type).runsCode?.(adapter));
-  if (coded) await issue.environment.launcher(`The system ${quote(coded.id)}`);
+  if (coded && !options.queue) await issue.environment.launcher(`The system ${quote(coded.id)}`);
 
   const odd = options.run_tags?.find((tag) => !/^[\w.-]+$/.test(tag));
   if (odd !== undefined) throw new KitError(`The tag ${quote(odd)} may hold only letters, digits, "_", "." and "-".`);

@@ -1,20 +1,27 @@
 import { join } from "node:path";
 import type { System } from "../../spec/issue.ts";
-import type { Probes } from "../../spec/probes.ts";
 import { Halted } from "../adapters/adapter.ts";
 import { adapters } from "../adapters/registry.ts";
-import { EXIT, type ExitCode, KitError } from "../core/error.ts";
+import { type ExitCode, KitError } from "../core/error.ts";
 import { writeJson } from "../core/files.ts";
 import { quote } from "../core/text.ts";
 import { endpointOf, isPaid } from "../money/tariff.ts";
-import { points } from "../stats/format.ts";
 import { groupBy } from "../stats/numbers.ts";
 import { parityOf } from "../stats/probes.ts";
 import { type Bench, checkSystem, type Driver, drive } from "./driver.ts";
 import { createPacer, type Pacer } from "./pacer.ts";
 import { inParallel } from "./parallel.ts";
 import type { Plan } from "./plan.ts";
-import { fixedCalls, PROBES_FILE, parityOutputs, readProbes, sweepLevel } from "./probes.ts";
+import {
+  fixedCalls,
+  PROBES_FILE,
+  parityCalls,
+  parityNote,
+  parityOutputs,
+  probesDue,
+  readProbes,
+  sweepLevel,
+} from "./probes.ts";
 
 /** A system that could not finish, and why. */
 export interface Halt {
@@ -76,12 +83,7 @@ export async function schedule(bench: Bench, { dir, plan, missing, perform }: Wo
   const probes = await readProbes(dir);
   const save = () => writeJson(join(dir, PROBES_FILE), probes);
   const live = (system: System) => !adapters.get(system.adapter.type).replays;
-  // A sample is meant to be quick and cheap, so it has no probes.
-  const probing = plan.entries.length === issue.tasks.entries.length;
-  const levelsOf = (system: System) =>
-    (probing && live(system) ? (sweep?.levels ?? []) : []).filter(
-      (level) => !probes.sweep.some((done) => done.system === system.id && done.concurrency === level),
-    );
+  const levelsOf = (system: System) => probesDue(issue, plan, system, probes).levels;
   const due = plan.systems.filter((system) => missing(system).length > 0 || levelsOf(system).length > 0);
 
   await Promise.all(
@@ -91,8 +93,19 @@ export async function schedule(bench: Bench, { dir, plan, missing, perform }: Wo
   );
   for (const halt of due.length > halts.length ? halts : [])
     effects.warn?.(`${quote(halt.system)} is left out for now: ${halt.reason}`);
-  if (probing) await checkParity(bench, due, probes, guarded, save);
-  const pair: string[] = probing && !parityOf(probes) ? (issue.spec.parity?.systems ?? []) : [];
+  const unchecked = due.filter((system) => probesDue(issue, plan, system, probes).parity);
+  for (const system of unchecked) {
+    const check = async (driver: Driver) =>
+      void probes.parity.push(...(await parityOutputs(driver, parityCalls(issue, system))));
+    await guarded(system, () => drive(bench, system, check));
+  }
+  if (unchecked.length > 0) {
+    // A failed check throws and is not kept, so that it is made again once the cause is mended.
+    const note = parityNote(issue.spec, probes);
+    if (note) effects.note?.(note);
+    await save();
+  }
+  const pair: string[] = unchecked.length > 0 && !parityOf(probes) ? issue.spec.parity!.systems : [];
   const absent = halts.find((halt) => pair.includes(halt.system));
   for (const system of absent ? due.filter(({ id }) => pair.includes(id)) : []) {
     await guarded(system, () =>
@@ -120,37 +133,4 @@ export async function schedule(bench: Bench, { dir, plan, missing, perform }: Wo
     runSystem,
   );
   return halts;
-}
-
-async function checkParity(
-  bench: Bench,
-  due: System[],
-  probes: Probes,
-  guarded: (system: System, step: () => Promise<void>) => Promise<void>,
-  save: () => Promise<void>,
-): Promise<void> {
-  const { issue, effects } = bench;
-  const { parity } = issue.spec;
-  if (!parity) return;
-  for (const system of due.filter(
-    ({ id }) => parity.systems.includes(id) && !probes.parity.some((probe) => probe.system === id),
-  )) {
-    const calls = fixedCalls(issue, system, Math.min(parity.tasks, issue.tasks.entries.length));
-    await guarded(system, () =>
-      drive(bench, system, async (driver) => void probes.parity.push(...(await parityOutputs(driver, calls)))),
-    );
-  }
-  const found = parityOf(probes);
-  const text =
-    found &&
-    `Parity: ${found.systems.map(quote).join(" and ")} agree on ${points(found.agreement)}% of ${found.tasks} tasks.`;
-  // A failed check is not kept, so that it is made again once the cause is mended.
-  if (found && found.agreement < (parity.min_agreement ?? 0)) {
-    throw new KitError(
-      `${text} That is below min_agreement, so no trial was run. They differ on ${quote(found.differing[0])}, for one.`,
-      EXIT.failed,
-    );
-  }
-  if (text) effects.note?.(text);
-  await save();
 }

@@ -11,7 +11,7 @@ import type { Purse } from "../money/ledger.ts";
 import { isPaid } from "../money/tariff.ts";
 import { Attempts, type Limits } from "../run/attempts.ts";
 import { callSystem, summed } from "../run/call.ts";
-import { createPacer } from "../run/pacer.ts";
+import { createPacer, type Pacer } from "../run/pacer.ts";
 
 /** What scorers share for the length of a run or a verification: connections, processes, the budget. */
 export class Services {
@@ -22,10 +22,18 @@ export class Services {
   /** A fault that every later trial would meet too, such as a judge's spent quota. */
   fatal: KitError | undefined;
   readonly #purse: Purse | undefined;
+  readonly #pacerOf: (system: System) => Pacer;
   readonly #open = new Map<string, Promise<{ stop?(): Promise<void> }>>();
   readonly #limits = new Map<string, Limits>();
 
-  constructor(issue: Issue, live: boolean, effects: Effects = {}, purse?: Purse) {
+  constructor(
+    issue: Issue,
+    live: boolean,
+    effects: Effects = {},
+    purse?: Purse,
+    pacerOf = (system: System) => createPacer(system.requests_per_minute),
+  ) {
+    this.#pacerOf = pacerOf;
     this.issue = issue;
     this.live = live;
     this.stop = effects.signal ?? new AbortController().signal;
@@ -82,7 +90,7 @@ export class Services {
 
   #limitsOf(system: System): Limits {
     if (!this.#limits.has(system.id)) {
-      const pacer = createPacer(system.requests_per_minute);
+      const pacer = this.#pacerOf(system);
       const paid = isPaid(system);
       this.#limits.set(system.id, {
         system,

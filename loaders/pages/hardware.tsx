@@ -135,11 +135,17 @@ function TierView({
   );
 }
 
-function MachineView({ machine, started_at, settings }: Sitting) {
+function MachineView({
+  machine,
+  started_at,
+  settings,
+  name,
+}: Partial<Sitting> & Pick<Sitting, "machine"> & { name?: string }) {
   return (
     <Facts
       facts={[
-        ["Started", <Day date={started_at} />],
+        ["Machine", name && <code>{name}</code>],
+        ["Started", started_at && <Day date={started_at} />],
         ["Processor", `${machine.cpu}, ${plural(machine.cores, "core")}`],
         [
           "GPUs",
@@ -152,7 +158,7 @@ function MachineView({ machine, started_at, settings }: Sitting) {
         ["Memory", `${machine.memory_gb} GB`],
         ["Software", `${machine.os} on ${machine.arch}, Node ${machine.node}`],
         ["Background load", machine.load_average],
-        ["Concurrency", String(settings["run.concurrency"])],
+        ["Concurrency", settings && String(settings["run.concurrency"])],
       ]}
     />
   );
@@ -164,7 +170,9 @@ export async function hardwarePage(edition: Edition): Promise<IssuePage> {
   const tiers = new Map([...TIERS, ...lock.spec.hardware].map((tier) => [tier.id, tier]));
   // Whatever ran on a machine without a GPU ran on a CPU, under whichever tier.
   const others = [...tiers.values()].filter(
-    ({ id }) => !measured.has(id) && !(id === "cpu" && manifest.machine.gpus.length === 0),
+    ({ id }) =>
+      !measured.has(id) &&
+      !(id === "cpu" && Object.values(manifest.machines ?? [manifest.machine]).some(({ gpus }) => gpus.length === 0)),
   );
   return {
     lead: "How long each system takes, and what it needs. These figures belong to the machine; the scores do not.",
@@ -184,6 +192,10 @@ export async function hardwarePage(edition: Edition): Promise<IssuePage> {
           .map((sitting) => (
             <MachineView {...sitting} />
           ))}
+        {manifest.machines && <h2 id="machines">The machines that ran the trials</h2>}
+        {Object.entries(manifest.machines ?? {}).map(([name, machine]) => (
+          <MachineView name={name} machine={machine} />
+        ))}
         <h2 id="unmeasured">Not measured</h2>
         <p>
           Nothing in this issue was run on these tiers, and nothing here is extrapolated to them:{" "}

@@ -2,19 +2,10 @@ import { once } from "node:events";
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { createServer } from "node:http";
 import { createRequire } from "node:module";
-import { delimiter, extname, join } from "node:path";
+import { extname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { chromium } from "playwright-core";
-
-/** Finds a program that some tests need. Where it is absent they skip, except in CI. */
-export function needs(...names) {
-  const found = names
-    .flatMap((name) => process.env.PATH.split(delimiter).map((dir) => join(dir, name)))
-    .find(existsSync);
-  if (!found && process.env.CI) throw new Error(`${names[0]} is not installed, and CI skips nothing for want of it.`);
-  if (!found) console.warn(`Skipping the tests that need ${names[0]}: it is not on the PATH.`);
-  return found;
-}
+import { needs } from "./needs.ts";
 
 export const CHROMIUM = process.env.KIT_CHROMIUM ?? needs("chromium", "chromium-browser", "google-chrome");
 

@@ -1,7 +1,7 @@
 import { text } from "node:stream/consumers";
 import { expect, test } from "vitest";
-import { needs } from "../support/browser.ts";
 import { listen, modelServer } from "../support/model-server.ts";
+import { needs } from "../support/needs.ts";
 import { echoTasks, execute, project, specOf, until } from "../support/project.ts";
 
 const PROMTOOL = needs("promtool");

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { shown } from "../../core/paths.ts";
-import { action, subcommand } from "../define.ts";
+import { action, repeated, subcommand } from "../define.ts";
 import { type RunFlags, runOptions, withRunFlags } from "../run-flags.ts";
 
 export function run(program: Command): void {
@@ -8,6 +8,9 @@ export function run(program: Command): void {
   withRunFlags(
     subcommand(program, "run <issue>", "run it and print the summary; the same command resumes", ...examples),
   )
+    .option("--queue <url>", "hand the trials to workers, through this Redis server")
+    .option("--shard <i/n>", "only the ith of n shares of the tasks, to be merged")
+    .option("--hardware <tier>", "only the systems of this tier; repeat for more", repeated)
     .option("--fresh", "run it again, though a finished run is there")
     .option("--retry-errors", "run again the trials that erred")
     .option("--cache", "reuse models' responses to identical requests")

@@ -20,7 +20,7 @@ export function lockView(locked: Locked, ref: string): string {
   return lines(
     locked.changes.length > 0 && `Since the last lock:\n${listed(locked.changes)}`,
     `Locked ${locked.issue} as ${hash}. ${outlineView(locked)}`,
-    `Next: ${hint("run", { ref })}`,
+    `Next: ${hint("run", { ref })}, then ${hint("publish", { ref })}`,
   );
 }
 
