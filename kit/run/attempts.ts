@@ -104,6 +104,19 @@ export class Attempts implements Control {
   }
 }
 
+// Signals are dear to make and to listen to, so each run's is listened to once.
+const inFlight = new WeakMap<AbortSignal, Set<() => void>>();
+
+function waitersOf(stop: AbortSignal): Set<() => void> {
+  if (!inFlight.has(stop)) {
+    inFlight.set(stop, new Set());
+    stop.addEventListener("abort", () => {
+      for (const giveUp of inFlight.get(stop)!) giveUp();
+    });
+  }
+  return inFlight.get(stop)!;
+}
+
 async function timed<T>(work: (signal: AbortSignal) => Promise<T>, seconds: number, stop: AbortSignal): Promise<T> {
   const controller = new AbortController();
   let giveUp = () => {};
@@ -116,7 +129,7 @@ async function timed<T>(work: (signal: AbortSignal) => Promise<T>, seconds: numb
         setImmediate(() => reject(new Error("no reply")));
       };
       timer = setTimeout(giveUp, seconds * 1000);
-      stop.addEventListener("abort", giveUp);
+      waitersOf(stop).add(giveUp);
       work(controller.signal).then(resolve, reject);
     });
   } catch (error) {
@@ -125,6 +138,6 @@ async function timed<T>(work: (signal: AbortSignal) => Promise<T>, seconds: numb
     throw new TrialError(`timed out after ${seconds} s: ${messageOf(error)}`, { kind: "timeout", spent });
   } finally {
     clearTimeout(timer);
-    stop.removeEventListener("abort", giveUp);
+    waitersOf(stop).delete(giveUp);
   }
 }

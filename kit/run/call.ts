@@ -103,7 +103,7 @@ export async function callSystem(
       outcome.workspace = await freshWorkspace(workspace, issueDir);
     }
     outcome.session_id = randomUUID();
-    const first = { ...request, session_id: outcome.session_id, workspace: outcome.workspace };
+    const first = Object.assign({ ...request }, { session_id: outcome.session_id, workspace: outcome.workspace });
     const ask = (each: Request) => session.call(each, signal, attempts);
     const started = performance.now();
     const response = await (turns.length > 0 ? converse(ask, first, turns) : ask(first));

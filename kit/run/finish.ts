@@ -3,32 +3,50 @@ import { join } from "node:path";
 import type { Lock } from "../../spec/lock.ts";
 import type { Manifest } from "../../spec/manifest.ts";
 import type { Summary } from "../../spec/summary.ts";
+import type { Trial } from "../../spec/trial.ts";
 import { writeJson } from "../core/files.ts";
 import { designOf } from "../lock/file.ts";
-import { summarise } from "../stats/summary.ts";
+import { type Described, describeSystem, summariseSystems } from "../stats/summary.ts";
 import { type Entry, MANIFEST_FILE, SUMMARY_FILE } from "../store/stored-run.ts";
-import { OUTPUTS, readTable, TableWriter, TRIALS } from "../store/table.ts";
+import { OUTPUTS, TableWriter, TRIALS } from "../store/table.ts";
 
-export async function writeTables(dir: string, entries: Iterable<Entry> | AsyncIterable<Entry>): Promise<void> {
+export async function writeTables(
+  dir: string,
+  entries: Iterable<Entry> | AsyncIterable<Entry>,
+  written?: (trial: Trial) => void,
+): Promise<void> {
   for (const { name } of [TRIALS, OUTPUTS]) await rm(join(dir, name), { recursive: true, force: true });
   const [trials, outputs] = [new TableWriter(dir, TRIALS), new TableWriter(dir, OUTPUTS)];
   for await (const { trial, output } of entries) {
     await trials.add(trial);
     await outputs.add(output);
+    written?.(trial);
   }
   await trials.close();
   await outputs.close();
 }
 
-/** Writes the tables and the summary. The manifest comes last: until it says so, the run is not finished. */
+/**
+ * Writes the tables and the summary, of entries that come system by system. The manifest comes last: until it says
+ * so, the run is not finished.
+ */
 export async function finishRun(
   dir: string,
   manifest: Manifest,
   lock: Lock,
   entries: Iterable<Entry> | AsyncIterable<Entry>,
 ): Promise<Summary> {
-  await writeTables(dir, entries);
-  const summary = summarise(await readTable(dir, TRIALS), designOf(lock, manifest));
+  const design = designOf(lock, manifest);
+  const systems: Described[] = [];
+  let own: Trial[] = [];
+  await writeTables(dir, entries, (trial) => {
+    if (own[0] && own[0].system !== trial.system) {
+      systems.push(describeSystem(own, design));
+      own = [];
+    }
+    own.push(trial);
+  });
+  const summary = summariseSystems([...systems, describeSystem(own, design)], design);
   await writeJson(join(dir, SUMMARY_FILE), summary);
   await writeJson(join(dir, MANIFEST_FILE), { ...manifest, finished_at: new Date().toISOString() });
   return summary;

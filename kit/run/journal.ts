@@ -12,9 +12,11 @@ import type { Plan } from "./plan.ts";
 
 export const JOURNAL_FILE = "journal.jsonl";
 
-const blankOf = ({ columns }: { columns: { name: string }[] }) =>
-  Object.fromEntries(columns.map(({ name }) => [name, null]));
-const BLANK = { trial: blankOf(TRIALS), output: blankOf(OUTPUTS) };
+function withoutNulls(row: object): object {
+  const kept: Record<string, unknown> = {};
+  for (const key in row) if (row[key as never] !== null) kept[key] = row[key as never];
+  return kept;
+}
 
 /** A line of JSON for each finished trial, written at once. A later line for the same trial replaces an earlier one. */
 export class Journal {
@@ -57,7 +59,7 @@ export class Journal {
 
   read(slot: number): Entry {
     const { trial, output } = readJsonAt<Entry>(this.#fd, this.#offsets[slot]!, this.#lengths[slot]!);
-    return { trial: { ...BLANK.trial, ...trial }, output: { ...BLANK.output, ...output } };
+    return { trial: Object.assign(TRIALS.blank(), trial), output: Object.assign(OUTPUTS.blank(), output) };
   }
 
   /** The entries in these slots; by default all of them, in the order of the plan. */
@@ -66,7 +68,9 @@ export class Journal {
   }
 
   append(entry: Entry): void {
-    const line = Buffer.from(`${JSON.stringify(entry)}\n`);
+    const line = Buffer.from(
+      `${JSON.stringify({ trial: withoutNulls(entry.trial), output: withoutNulls(entry.output) })}\n`,
+    );
     try {
       writeFully(this.#fd, line);
     } catch (error) {

@@ -25,8 +25,8 @@ async function once(use: ScorerUse, answer: Answer, context: Scoring): Promise<V
     const output = use.extract ? await extract(use.extract, answer.output, answer.data) : answer.output;
     if (output === undefined)
       return { passed: false, failure: "no_answer", reason: "the output has nothing to extract", answer: "" };
-    const verdict = await scorers.get(use.type).score({ ...answer, output }, use, context);
-    return { answer: output, ...verdict };
+    const verdict = await scorers.get(use.type).score(use.extract ? { ...answer, output } : answer, use, context);
+    return Object.assign({ answer: output }, verdict);
   } catch (error) {
     return { passed: null, failure: "scorer_error", reason: `the scorer ${use.type} failed: ${messageOf(error)}` };
   }
@@ -44,8 +44,8 @@ async function onTurn(use: ScorerUse, answer: Answer, index: number, context: Sc
 
 /** Samples are drawn by task and seed, so that every system is scored on the same turns and sessions. */
 async function scoreWith(use: ScorerUse, answer: Answer, context: Scoring): Promise<Verdict> {
-  const { on = "end", ...plain } = use;
-  if (on === "end") return once(use, answer, context);
+  if (use.on === undefined || use.on === "end") return once(use, answer, context);
+  const { on, ...plain } = use;
   const draw = (turn: number) => uniform(seeded("sample", answer.task.id, answer.seed, turn));
   if (typeof on === "object" && "sessions" in on && draw(-1) >= on.sessions)
     return { passed: true, skipped: true, reason: "outside the sample" };
@@ -112,7 +112,8 @@ export async function scored(
   };
   let judgeCost: number | undefined;
   const context: Scoring = {
-    ...now,
+    workspace: now.workspace,
+    session_id: now.session_id,
     stored,
     live,
     services,
@@ -134,19 +135,12 @@ export async function scored(
   const { passed } = verdict;
   const graded = suite.partial_credit || scorers.get(use.type).graded;
   const score = passed === null ? null : graded ? tidy(Math.min(1, Math.max(0, scoreOf(verdict)))) : Number(passed);
+  const failure = passed ? null : (verdict.failure ?? "wrong_answer");
+  const reason = clip(redact(verdict.reason), 4000).toWellFormed();
+  const evidence = Object.keys(stored).length > 0 ? JSON.stringify(stored) : null;
+  // Copying first and assigning after is several times quicker than a literal with spreads.
   return {
-    trial: {
-      ...trial,
-      passed,
-      score,
-      failure: passed ? null : (verdict.failure ?? "wrong_answer"),
-      ...judges,
-      ...measured(suite.metrics, answer, verdict),
-    },
-    output: {
-      ...output,
-      reason: clip(redact(verdict.reason), 4000).toWellFormed(),
-      evidence: Object.keys(stored).length > 0 ? JSON.stringify(stored) : null,
-    },
+    trial: Object.assign({ ...trial }, { passed, score, failure }, judges, measured(suite.metrics, answer, verdict)),
+    output: Object.assign({ ...output }, { reason, evidence }),
   };
 }

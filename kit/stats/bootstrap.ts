@@ -1,4 +1,4 @@
-import { binomial, fillPicks, type Generator } from "./random.ts";
+import { binomial, type Generator, LANES, sumOfDraws } from "./random.ts";
 
 /** Locks name this. Whatever changes a digit of any interval needs a new revision, with the old one kept. */
 export const STATISTICS_REVISION = 1;
@@ -53,20 +53,21 @@ function drawCounts(kinds: Kind[], units: number, generator: Generator): Float64
 }
 
 function drawRows(columns: Float64Array[], generator: Generator): Float64Array[] {
-  const picks = new Int32Array(columns[0]!.length);
-  const sums = columns.map(() => new Float64Array(RESAMPLES));
-  const constant = columns.map((column) => column.every((value) => value === column[0]));
-  for (let r = 0; r < RESAMPLES; r++) {
-    fillPicks(generator, picks, picks.length);
-    for (let c = 0; c < columns.length; c++) {
-      sums[c]![r] = constant[c] ? columns[c]![0]! * picks.length : sumAt(columns[c]!, picks);
+  const units = columns[0]!.length;
+  const sums = columns.map((column) => new Float64Array(RESAMPLES).fill(column[0]! * units));
+  const varying = [...columns.keys()].filter((c) => columns[c]!.some((value) => value !== columns[c]![0]));
+  const drawn = new Float64Array(LANES);
+  for (let from = 0; from < varying.length; from += LANES) {
+    const batch = varying.slice(from, from + LANES);
+    const rows = new Float64Array(units * LANES);
+    for (const [lane, c] of batch.entries())
+      for (let unit = 0; unit < units; unit++) rows[unit * LANES + lane] = columns[c]![unit]!;
+    // Every batch of columns meets the same draws.
+    const state = generator.slice();
+    for (let r = 0; r < RESAMPLES; r++) {
+      sumOfDraws(state, rows, drawn);
+      for (let lane = 0; lane < batch.length; lane++) sums[batch[lane]!]![r] = drawn[lane]!;
     }
   }
   return sums;
-}
-
-function sumAt(column: Float64Array, picks: Int32Array): number {
-  let total = 0;
-  for (let i = 0; i < picks.length; i++) total += column[picks[i]!]!;
-  return total;
 }

@@ -28,22 +28,43 @@ export function uniform(state: Generator): number {
   return next(state) / 2 ** 32;
 }
 
-/** Fills `picks` with whole numbers below `n`. This is `next` unrolled: it is the bootstrap's inner loop. */
+/** Fills `picks` with whole numbers below `n`. */
 export function fillPicks(state: Generator, picks: Int32Array, n: number): void {
+  const scale = n / 2 ** 32;
+  for (let i = 0; i < picks.length; i++) picks[i] = next(state) * scale;
+}
+
+export const LANES = 4;
+
+/**
+ * Draws as many rows as there are, and sums each of their LANES values into `sums`. It is the bootstrap's inner
+ * loop, so `next` is unrolled in it.
+ */
+export function sumOfDraws(state: Generator, rows: Float64Array, sums: Float64Array): void {
   let a = state[0]!;
   let b = state[1]!;
   let c = state[2]!;
   let d = state[3]!;
+  let first = 0;
+  let second = 0;
+  let third = 0;
+  let fourth = 0;
+  const n = rows.length / LANES;
   const scale = n / 2 ** 32;
-  for (let i = 0; i < picks.length; i++) {
+  for (let i = 0; i < n; i++) {
     const value = (((a + b) | 0) + d) | 0;
     a = b ^ (b >>> 9);
     b = (c + (c << 3)) | 0;
     c = (((c << 21) | (c >>> 11)) + value) | 0;
     d = (d + 1) | 0;
-    picks[i] = (value >>> 0) * scale;
+    const at = ((value >>> 0) * scale) << 2;
+    first += rows[at]!;
+    second += rows[at + 1]!;
+    third += rows[at + 2]!;
+    fourth += rows[at + 3]!;
   }
   state.set([a, b, c, d]);
+  sums.set([first, second, third, fourth]);
 }
 
 /** Draws from Binomial(n, p) for one p strictly between 0 and 1, keeping a table for each n that it meets. */

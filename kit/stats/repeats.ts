@@ -24,13 +24,20 @@ export function passAtK(system: string, tasks: TaskResult[]): Pick<SystemSummary
   }
 }
 
-/** How far the composite and each axis move when each seed is scored alone. */
-export function seedSpread(tasks: TaskResult[], weights: Weights): { composite: Spread; axes: Record<string, Spread> } {
+/** The score on each axis, for each seed alone. */
+export function axesBySeed(tasks: TaskResult[]): Map<string, number>[] {
   const trials = tasks.flatMap((task) => task.trials);
-  const seeds = [...groupBy(trials, (trial) => trial.seed).values()].map((group) => {
+  return [...groupBy(trials, (trial) => trial.seed).values()].map((group) => {
     const axes = [...groupBy(group, (trial) => trial.axis)];
     return new Map(axes.map(([axis, some]) => [axis, mean(some, (trial) => trial.score ?? 0)]));
   });
+}
+
+/** How far the composite and each axis move from seed to seed. */
+export function seedSpread(
+  seeds: Map<string, number>[],
+  weights: Weights,
+): { composite: Spread; axes: Record<string, Spread> } {
   const counted = [...weights].filter(([, weight]) => weight > 0);
   return {
     composite: spreadOf(seeds.map((axes) => sum(counted, ([axis, weight]) => weight * (axes.get(axis) ?? NaN)))),

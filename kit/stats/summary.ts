@@ -7,7 +7,7 @@ import { rateInterval } from "./interval.ts";
 import { metricsOf } from "./metrics/summary.ts";
 import { compareText, groupBy, mean, quantile, sum, tidy } from "./numbers.ts";
 import { ALPHA, holm, pairedDifference } from "./paired.ts";
-import { passAtK, seedSpread } from "./repeats.ts";
+import { axesBySeed, passAtK, seedSpread } from "./repeats.ts";
 import { resources } from "./resources.ts";
 import { byTask, resampleRate, stratify, type TaskResult } from "./strata.ts";
 
@@ -27,18 +27,31 @@ export interface SummaryOptions {
 
 /** The one way from trials to numbers. It is pure, and the order of the trials does not matter. */
 export function summarise(trials: readonly Trial[], design: Design, options: SummaryOptions = {}): Summary {
+  const systems = [...groupBy(trials, (trial) => trial.system).values()];
+  return summariseSystems(
+    systems.map((own) => describeSystem(own, design)),
+    design,
+    options,
+  );
+}
+
+export type Described = ReturnType<typeof describeSystem>;
+
+/** The second half of `summarise`, for a caller that cannot hold every system's trials at once. */
+export function summariseSystems(
+  described: readonly Described[],
+  design: Design,
+  options: SummaryOptions = {},
+): Summary {
   const { axes, models, metrics, ...labels } = design;
-  const present = new Set<string>();
-  for (const trial of trials) present.add(trial.axis);
+  const present = new Set(described.flatMap((system) => system.axes));
   const weigh = (chosen?: Weights) =>
     normalise(
       new Map(axes.filter(({ id }) => present.has(id)).map(({ id, weight }) => [id, chosen?.get(id) ?? weight])),
     );
   const weights = weigh(options.weights);
 
-  const systems = [...groupBy(trials, (trial) => trial.system)]
-    .sort(([a], [b]) => compareText(a, b))
-    .map(([id, own]) => describeSystem(id, own, weights, design));
+  const systems = described.toSorted((a, b) => compareText(a.id, b.id));
   const byId = new Map(systems.map((system) => [system.id, system]));
   const table = standings(systems, weights);
   const comparisons = compareAll(table, (id) => byId.get(id)!.scores, weights);
@@ -50,16 +63,20 @@ export function summarise(trials: readonly Trial[], design: Design, options: Sum
     weights: Object.fromEntries([...weights].map(([axis, weight]) => [axis, tidy(weight)])),
     reweighted: [...weigh()].some(([axis, weight]) => tidy(weight) !== tidy(weights.get(axis)!)),
     systems: table.map((standing): SystemSummary => {
-      const { figures, spread } = byId.get(standing.id)!;
+      const { figures, rates, seeds } = byId.get(standing.id)!;
+      const spread = seedSpread(seeds, weights);
+      const scores = [...weights.keys()].map((axis) => [axis, rates.has(axis) ? rateInterval(rates.get(axis)!) : null]);
       const exceeds_gap_to = closerThan(spread.composite?.range ?? 0, standing, table);
-      return { ...standing, ...figures, seed_spread: { ...spread, exceeds_gap_to } };
+      return { ...standing, ...figures, axes: Object.fromEntries(scores), seed_spread: { ...spread, exceeds_gap_to } };
     }),
     comparisons,
     detectable_gap: gaps.length > 0 ? tidy(quantile(gaps, 0.5)) : null,
   };
 }
 
-function describeSystem(id: string, trials: Trial[], weights: Weights, { models, metrics }: Design) {
+/** All that the summary needs of one system's trials. */
+export function describeSystem(trials: Trial[], { models, metrics }: Design) {
+  const id = trials[0]!.system;
   const model = Object.hasOwn(models, id) ? models[id] : undefined;
   const tasks = byTask(trials);
   const strata = stratify(tasks);
@@ -83,9 +100,7 @@ function describeSystem(id: string, trials: Trial[], weights: Weights, { models,
     flags,
     unscored: sum(trials, (trial) => Number(trial.passed === null)),
     pass_at_1: meanOf(tasks, (task) => task.passes / task.trials.length),
-    axes: Object.fromEntries(
-      [...weights.keys()].map((axis) => [axis, rates.has(axis) ? rateInterval(rates.get(axis)!) : null]),
-    ),
+    axes: {},
     provenance: sortedRecord(origins, (some) => meanOf(some, (task) => task.score)),
     ...passAtK(id, tasks),
     metrics: metricsOf(id, tasks, metrics),
@@ -97,7 +112,7 @@ function describeSystem(id: string, trials: Trial[], weights: Weights, { models,
     ...resources(id, trials, tasks, strata),
   };
   const scores = tasks.map(({ id, axis, cluster, score }) => ({ id, axis, cluster, score }));
-  return { id, rates, scores, figures, spread: seedSpread(tasks, weights) };
+  return { id, rates, scores, figures, seeds: axesBySeed(tasks), axes: [...new Set(trials.map(({ axis }) => axis))] };
 }
 
 function sortedRecord<T, V>(groups: Map<string | null, T>, value: (group: T) => V): Record<string, V> {

@@ -16,6 +16,8 @@ type ColumnType = "STRING" | "BOOLEAN" | "INT32" | "DOUBLE";
 export interface Table<Row> {
   name: string;
   columns: { name: keyof Row & string; type: ColumnType }[];
+  /** A row of nulls. */
+  blank(): Row;
 }
 
 function typeOf(schema: z.ZodType): ColumnType {
@@ -26,7 +28,9 @@ function typeOf(schema: z.ZodType): ColumnType {
 
 export function defineTable<Schema extends z.ZodObject>(name: string, schema: Schema): Table<z.output<Schema>> {
   const columns = Object.entries(schema.shape).map(([name, column]) => ({ name, type: typeOf(column) }));
-  return { name, columns };
+  // V8 gives a parsed object compact fields, and copies it quickly; one built key by key becomes a hash table.
+  const nulls = JSON.parse(JSON.stringify(Object.fromEntries(columns.map(({ name }) => [name, null]))));
+  return { name, columns, blank: () => ({ ...nulls }) };
 }
 
 export const TRIALS = defineTable("trials", trial);
@@ -35,41 +39,38 @@ export const OUTPUTS = defineTable("outputs", output);
 export class TableWriter<Row> {
   readonly #dir: string;
   readonly #table: Table<Row>;
-  #rows: Row[] = [];
+  #columns: unknown[][];
   #bytes = 0;
   #parts = 0;
 
   constructor(parent: string, table: Table<Row>) {
     this.#dir = join(parent, table.name);
     this.#table = table;
+    this.#columns = table.columns.map(() => []);
   }
 
   async add(row: Row): Promise<void> {
+    const values = this.#table.columns.map(({ name }) => row[name]);
     let bytes = 0;
-    for (const { name } of this.#table.columns) {
-      const value = row[name];
+    for (const value of values)
       bytes += typeof value === "string" ? Buffer.byteLength(value) + 4 : value === null ? 1 : 8;
-    }
-    if (this.#rows.length > 0 && this.#bytes + bytes > MOST_PART_BYTES) await this.#flush();
-    this.#rows.push(row);
+    if (this.#bytes > 0 && this.#bytes + bytes > MOST_PART_BYTES) await this.#flush();
+    for (let c = 0; c < values.length; c++) this.#columns[c]!.push(values[c]);
     this.#bytes += bytes;
   }
 
   async close(): Promise<void> {
-    if (this.#rows.length > 0 || this.#parts === 0) await this.#flush();
+    if (this.#bytes > 0 || this.#parts === 0) await this.#flush();
   }
 
   async #flush(): Promise<void> {
     const { parquetWriteBuffer } = await import("hyparquet-writer");
-    const columnData = this.#table.columns.map(({ name, type }) => ({
-      name,
-      type,
-      data: this.#rows.map((row) => row[name]),
-    }));
-    const bytes = new Uint8Array(parquetWriteBuffer({ columnData, rowGroupSize: 100_000 }));
+    const columnData = this.#table.columns.map(({ name, type }, c) => ({ name, type, data: this.#columns[c]! }));
+    // Every reader takes a part whole, so nothing would use statistics.
+    const bytes = new Uint8Array(parquetWriteBuffer({ columnData, rowGroupSize: 100_000, statistics: false }));
     await mkdir(this.#dir, { recursive: true });
     await writeAtomic(join(this.#dir, `part-${String(this.#parts++).padStart(4, "0")}.parquet`), bytes);
-    this.#rows = [];
+    this.#columns = this.#columns.map(() => []);
     this.#bytes = 0;
   }
 }
@@ -88,10 +89,12 @@ export async function* readParts<Row>(parent: string, table: Table<Row>): AsyncG
   for (const path of await partsOf(parent, table)) {
     const columns = await readColumns(path);
     const data = table.columns.map(({ name }) => columns.get(name));
-    const blank = Object.fromEntries(table.columns.map(({ name }) => [name, null]));
     yield Array.from({ length: data[0]?.length ?? 0 }, (_, i) => {
-      const row: Record<string, unknown> = { ...blank };
-      for (let c = 0; c < data.length; c++) row[table.columns[c]!.name] = data[c]?.[i] ?? null;
+      const row = table.blank() as Record<string, unknown>;
+      for (let c = 0; c < data.length; c++) {
+        const value = data[c]?.[i] ?? null;
+        if (value !== null) row[table.columns[c]!.name] = value;
+      }
       return row as Row;
     });
   }

@@ -63,7 +63,7 @@ export async function loadTasks(spec: WrittenSpec, context: TaskContext): Promis
       else {
         try {
           const columns = columnsOf(task, suite, axis, task.files || task.workspace ? await withContent(task) : task);
-          byId.set(task.id, { ...columns, scorer, index: spool.add(task) });
+          byId.set(task.id, Object.assign(columns, { scorer, index: spool.add(task) }));
           places.push(place);
         } catch (error) {
           if (!(error instanceof KitError)) throw error;
@@ -131,7 +131,7 @@ async function* suiteTasks(suite: Suite, context: TaskContext, faults: Faults) {
       continue;
     }
     const checked = checkTask(numbered ? { ...fields, id: `${suite.id}-${position}` } : fields, suite, context);
-    if (checked.value) yield { ...checked.value, place };
+    if (checked.value) yield { task: checked.value.task, scorer: checked.value.scorer, place };
     for (const problem of checked.problems ?? []) {
       const absent = problem.path.length === 1 && !(problem.path[0]! in fields) && problem.path[0] !== "the task";
       const mend = absent

@@ -61,11 +61,11 @@ export async function takeTurn(
     if (!more || steps === maxSteps) {
       const failure = more ? "step_limit" : completion.failure;
       const state: Memory = { messages: chat.messages, toolState: context.state };
-      const trace = toolbox && { transcript, tool_calls };
       return {
         output,
         thinking: thoughts.join("\n\n") || undefined,
-        ...trace,
+        transcript: toolbox && transcript,
+        tool_calls: toolbox && tool_calls,
         steps,
         failure,
         finish_reason,

@@ -1,8 +1,29 @@
+import { StringDecoder } from "node:string_decoder";
 import { createParser } from "eventsource-parser";
 import { messageOf } from "../../core/error.ts";
 import { TrialError } from "../adapter.ts";
 import { type HttpResponse, MOST_BODY_BYTES, type Transport } from "../transport.ts";
 import type { Completion, StreamReader } from "./chat.ts";
+
+// Events cost a good deal less than iterating over the stream.
+function eachText(body: HttpResponse["body"], take: (text: string) => void): Promise<void> {
+  const decoder = new StringDecoder();
+  let size = 0;
+  return new Promise((resolve, reject) => {
+    body.on("error", reject).on("end", resolve);
+    body.on("close", () => body.readableEnded || reject(body.errored ?? new Error("it was closed")));
+    body.on("data", (chunk: Buffer) => {
+      try {
+        size += chunk.length;
+        if (size > 8 * MOST_BODY_BYTES) throw new Error("it does not end");
+        take(decoder.write(chunk));
+      } catch (error) {
+        reject(error);
+        body.destroy();
+      }
+    });
+  });
+}
 
 /** Reads a streamed answer. HTTP 200 is not success: the stream must hold no error, and must reach its finish. */
 export async function readStream(
@@ -26,13 +47,7 @@ export async function readStream(
     },
   });
   try {
-    const decoder = new TextDecoder();
-    let size = 0;
-    for await (const chunk of body) {
-      size += chunk.length;
-      if (size > 8 * MOST_BODY_BYTES) throw new Error("it does not end");
-      parser.feed(decoder.decode(chunk, { stream: true }));
-    }
+    await eachText(body, parser.feed);
     parser.feed("\n\n");
     if (/^error:|"error"/.test(stray)) throw transport.fault(200, stray.replace(/^error:/, ""));
     const completion = reader.result();

@@ -1,0 +1,21 @@
+/** `npm run bench [-- NAME...]`. docs/speed.md has the method, and the figures. */
+import { cpus } from "node:os";
+import setup from "../support/setup.ts";
+import { bootstrap } from "./bootstrap.ts";
+import { overhead, startup } from "./overhead.ts";
+import { longOutputs, million } from "./scale.ts";
+
+const ALL = { overhead, startup, bootstrap, million, "long-outputs": longOutputs };
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(ALL);
+if (names.some((name) => !Object.hasOwn(ALL, name)))
+  throw new Error(`The benchmarks are: ${Object.keys(ALL).join(", ")}.`);
+
+const cleanUp = setup();
+try {
+  console.log(
+    `Node ${process.versions.node} on ${cpus().length} cores of ${cpus()[0].model}\n\n| Work | Measured | Target |\n| --- | --- | --- |`,
+  );
+  for (const name of names) await ALL[name]();
+} finally {
+  if (!process.env.KIT_BENCH_KEEP) cleanUp();
+}
