@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
-import { mkdir, open, readdir, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
+import { constants, existsSync } from "node:fs";
+import { access, mkdir, open, readdir, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { codeOf, explained } from "./error.ts";
 import { shown } from "./paths.ts";
@@ -17,11 +18,21 @@ export function isAlive(pid: number): boolean {
   }
 }
 
+/** With its parents. Node's recursive mkdir reports a read-only disk as a missing file. */
+export async function makeFolder(dir: string): Promise<void> {
+  await mkdir(dir, { recursive: true }).catch(async (error) => {
+    let parent = dir;
+    while (!existsSync(parent) && parent !== dirname(parent)) parent = dirname(parent);
+    if (codeOf(error) === "ENOENT") await access(parent, constants.W_OK);
+    throw error;
+  });
+}
+
 /** Runs `write` on a scratch path, and renames that to `path` once it has succeeded. */
 export async function atomically<T>(path: string, write: (scratch: string) => Promise<T>): Promise<T> {
   const scratch = scratchBeside(path);
   try {
-    await mkdir(dirname(path), { recursive: true });
+    await makeFolder(dirname(path));
     await sweepScratch(path);
     const result = await write(scratch);
     await rename(scratch, path);

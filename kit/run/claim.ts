@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
-import { mkdir, readdir, rm, writeFile } from "node:fs/promises";
+import { readdir, rm, writeFile } from "node:fs/promises";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { explained, KitError } from "../core/error.ts";
-import { isAlive } from "../core/files.ts";
+import { isAlive, makeFolder } from "../core/files.ts";
 import { sha256 } from "../core/hash.ts";
 import { shown } from "../core/paths.ts";
 
@@ -30,7 +30,7 @@ export async function claim(dir: string): Promise<() => Promise<void>> {
   const release = () => rm(join(dir, own), { force: true });
   for (let attempt = 1; ; attempt++) {
     try {
-      await mkdir(dir, { recursive: true });
+      await makeFolder(dir);
       await writeFile(join(dir, own), "");
     } catch (error) {
       throw explained(error, shown(dir));
