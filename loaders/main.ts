@@ -37,6 +37,7 @@ async function gather(): Promise<void> {
   if (twin) throw new KitError(`Two issues would have the address issues/${slugOf(twin)}/. Rename ${twin}.`);
   const omitted: string[] = [];
   for (const name of names) {
+    effects.note?.(`Reading ${name}.`);
     const edition = await gatherEdition(name, effects);
     if (typeof edition === "string") omitted.push(edition);
     else await writeJson(join(EDITIONS, `${edition.slug}.json`), edition);
@@ -55,6 +56,7 @@ async function build(): Promise<SiteContents> {
   for (const edition of editions)
     await writeJson(join(EDITIONS, `${edition.slug}.json`), { ...edition, report: await readReport(edition) });
   const out = join(job.stage, "out");
+  effects.note?.("Writing the pages.");
   const pages = await runFramework();
   await cp(PUBLIC, out, { recursive: true });
   // Without .nojekyll, GitHub Pages drops the folders whose names start with an underscore.

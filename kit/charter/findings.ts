@@ -109,7 +109,7 @@ export function findingLines(findings: Finding[]): string[] {
 }
 
 /** Stops at a broken rule, and tells of those that only warn. */
-export function enforce(findings: Finding[], place: Place, effects: Effects): void {
+export function enforce(findings: Finding[], place: Place, effects: Effects, inCheck = true): void {
   const broken = findings.filter(({ status }) => status === "broken");
   if (broken.length > 0) {
     const mend = `Mend it, or list the rule under "waivers" with a reason, or set "grade: exploratory".`;
@@ -118,8 +118,10 @@ export function enforce(findings: Finding[], place: Place, effects: Effects): vo
       EXIT.failed,
     );
   }
-  const warned = new Set(findings.filter(({ status }) => status === "warning").map(({ rule }) => rule));
-  if (warned.size > 0)
+  const warnings = findings.filter(({ status }) => status === "warning");
+  const warned = new Set(warnings.map(({ rule }) => rule));
+  if (warned.size > 0 && !inCheck) effects.warn?.(`The charter is not met:\n${listed(findingLines(warnings))}`);
+  else if (warned.size > 0)
     effects.warn?.(
       `${plural(warned.size, "rule")} of the charter ${warned.size > 1 ? "are" : "is"} not met (${[...warned].join(", ")}). ${hint("check", place)} explains.`,
     );

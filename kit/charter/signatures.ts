@@ -11,7 +11,7 @@ import { quote } from "../core/text.ts";
 import { LOCK_FILE, type Place } from "../issue/locate.ts";
 import { SUMS_FILE } from "../store/checksums.ts";
 
-export const NAMESPACE = "almanac-kit";
+const NAMESPACE = "almanac-kit";
 
 export interface Signer {
   /** Their name in `allowed_signers`. */
@@ -20,7 +20,7 @@ export interface Signer {
   key: string;
 }
 
-export function allowedSigners({ dir }: Place): string {
+function allowedSigners({ dir }: Place): string {
   const own = join(dir, "allowed_signers");
   return existsSync(own) ? own : join(dirname(dir), "allowed_signers");
 }

@@ -1,4 +1,4 @@
-import { Command, CommanderError } from "commander";
+import { Command, CommanderError, Option } from "commander";
 import { EXIT } from "../core/error.ts";
 import { KIT_VERSION } from "../core/paths.ts";
 import { accept } from "./commands/accept.ts";
@@ -26,6 +26,7 @@ import { sql } from "./commands/sql.ts";
 import { status } from "./commands/status.ts";
 import { verify } from "./commands/verify.ts";
 import { worker } from "./commands/worker.ts";
+import { NO_CODE } from "./define.ts";
 
 // The files of the commands import their work when it is called for, which keeps --help quick.
 const program = new Command("kit")
@@ -53,6 +54,11 @@ for (const [heading, commands] of Object.entries(GROUPS)) {
   program.commandsGroup(heading);
   for (const add of commands) add(program);
 }
+// A command that runs no code takes the flag too, so that a script can give it to all.
+for (const command of program.commands.filter(
+  ({ options, commands }) => commands.length === 0 && !options.some(({ long }) => long === NO_CODE[0]),
+))
+  command.addOption(new Option(...NO_CODE).hideHelp());
 program.helpCommand(false).configureHelp({
   subcommandTerm: (command) => `${command.name()} ${command.usage().replace("[options]", "").trim()}`,
 });

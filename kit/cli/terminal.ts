@@ -1,4 +1,5 @@
 import { createInterface } from "node:readline";
+import { setFlagsFromString } from "node:v8";
 import type { Effects } from "../core/effects.ts";
 import { codeOf, EXIT, explained, KitError, messageOf } from "../core/error.ts";
 import { redact } from "../core/secrets.ts";
@@ -18,6 +19,8 @@ function failureOf(error: unknown, stopped: boolean): KitError {
 
 /** Runs a command's work, with stdout for its report alone and stderr for everything else. */
 export async function perform(work: (effects: Effects) => Promise<Report>, json: boolean): Promise<void> {
+  // Left alone, V8 lets the heap grow to four times what is in use, on a machine that has the memory.
+  setFlagsFromString("--heap-growing-percent=50");
   const progress = new Progress(process.stderr);
   const say = (text: string) => {
     progress.clear();

@@ -1,6 +1,6 @@
 import { KitError } from "./error.ts";
 
-export const MOST_LINE_BYTES = 64 * 2 ** 20;
+const MOST_LINE_BYTES = 64 * 2 ** 20;
 
 export interface Line {
   bytes: Buffer;

@@ -68,7 +68,7 @@ export async function publish(options: PublishOptions, effects: Effects = {}): P
   }
   if (options.run === undefined && !existsSync(dir)) {
     throw refusal(
-      `There is no whole run of this lock, and a partial one cannot be published. Make one with ${hint("run", issue)}, or name it with --run.`,
+      `There is no whole run of this lock. A partial run, or one from before the lock, cannot be published. Make one with ${hint("run", issue)}, or name it with --run.`,
     );
   }
   const run = await publishable(issue, dir);
@@ -101,6 +101,7 @@ export async function publish(options: PublishOptions, effects: Effects = {}): P
     (await findingsOf(issue, { run: facts })).filter(({ stage }) => stage === "publish"),
     issue,
     effects,
+    false,
   );
 
   // Git on Windows would otherwise rewrite line endings, and with them the hashes.

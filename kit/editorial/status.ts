@@ -129,7 +129,7 @@ export async function status({ cwd, today: day = today() }: { cwd?: string; toda
         next: hint(isPublished(place) ? "verify" : "check", place),
       };
       if (lock instanceof KitError || (!lock && isPublished(place))) return damaged;
-      if (!lock) return { ...plain, stage: "draft", next: hint("lock", place) };
+      if (!lock) return { ...plain, stage: "draft", next: `${hint("check", place)}, then ${hint("lock", place)}` };
       if (!isPublished(place)) return { ...plain, version: lock.spec.version, ...(await unpublished(place, lock)) };
       return published(place, lock, followed.includes(place.name), charter, day).then(
         (own) => ({ ...plain, ...own }),

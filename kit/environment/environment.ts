@@ -26,7 +26,7 @@ export interface EnvironmentOptions {
   allowCode: boolean;
 }
 
-export function refuseCode(purpose: string): KitError {
+function refuseCode(purpose: string): KitError {
   return new KitError(
     `${purpose} runs the issue's code, and --no-code forbids that. Read the code, then drop the flag.`,
   );

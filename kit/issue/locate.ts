@@ -37,7 +37,7 @@ export function issueNames(root: string): string[] {
   }
 }
 
-export function isName(ref: string): boolean {
+function isName(ref: string): boolean {
   return !/[\\/]|^\.\.?$/.test(ref) && ref !== SPEC_FILE;
 }
 

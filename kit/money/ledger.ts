@@ -12,7 +12,7 @@ export interface Purse {
   reserve(most: number, stop: AbortSignal): Promise<(cost: number | null) => void>;
 }
 
-export function overBudget(limit: number, spent: number, most: number): Halted {
+function overBudget(limit: number, spent: number, most: number): Halted {
   const next = `the next request could cost ${dollars(most)}`;
   return new Halted(
     `the budget of ${dollars(limit)} is reached: up to ${dollars(spent)} is spent, and ${next}. Raise --budget.`,
@@ -42,11 +42,6 @@ export class Ledger implements Purse {
     for (const [, change] of readFileSync(this.#path, "utf8").matchAll(/^(\S+);$/gm)) this.#committed += Number(change);
   }
 
-  /** What is spent, and what the requests in flight could cost. */
-  get committed(): number {
-    return this.#committed;
-  }
-
   async reserve(most: number, stop: AbortSignal): Promise<(cost: number | null) => void> {
     while (this.#committed + most > this.#limit + 1e-12) {
       if (this.#inFlight === 0) throw overBudget(this.#limit, this.#committed, most);
@@ -54,16 +49,16 @@ export class Ledger implements Purse {
       stop.throwIfAborted();
     }
     const held = this.#limit === Infinity ? 0 : most;
-    this.change(held);
+    this.#change(held);
     this.#inFlight++;
     return (cost) => {
       this.#inFlight--;
       for (const wake of this.#waiting.splice(0)) wake();
-      this.change((cost ?? most) - held);
+      this.#change((cost ?? most) - held);
     };
   }
 
-  change(usd: number): void {
+  #change(usd: number): void {
     if (usd === 0) return;
     this.#committed += usd;
     try {

@@ -87,6 +87,7 @@ export async function interim(options: InterimOptions, effects: Effects = {}): P
     ),
     issue,
     effects,
+    false,
   );
 
   const { version } = history.current.design;

@@ -15,8 +15,8 @@ import type { StoredRun } from "../store/stored-run.ts";
 
 export const REVIEWS_FILE = "reviews.json";
 const SAMPLE = 0.1;
-export const LEAST_AGREEMENT = 0.85;
-export const LEAST_ALPHA = 0.7;
+const LEAST_AGREEMENT = 0.85;
+const LEAST_ALPHA = 0.7;
 
 export async function readReviews(dir: string): Promise<Reviews> {
   return (await readStored(join(dir, REVIEWS_FILE), reviewsSchema)) ?? { format: 1, ratings: [] };

@@ -16,6 +16,8 @@ export interface Limits {
   /** Absent for a system whose outputs are replayed. */
   purse?: Purse;
   paid: boolean;
+  /** A replay cannot hang, so it is spared the cost of a timeout. */
+  replays?: boolean;
   /** The dearest request so far. It stands in for the bound where a server bills more than could be foreseen. */
   dearest: number;
   /** Set by a refused key or a spent quota. The trials under way then send nothing more. */
@@ -71,7 +73,7 @@ export class Attempts implements Control {
         await pacer.turn(stop);
         cost = null;
         sent = performance.now();
-        const result = await timed(work, run.timeout_s, stop);
+        const result = await (limits.replays ? work(stop) : timed(work, run.timeout_s, stop));
         this.calls.push({ began: sent, ended: performance.now(), spent: result });
         this.lostMs += sent - began;
         this.answered.push(result);

@@ -7,7 +7,7 @@ import { isAlive, makeFolder } from "../core/files.ts";
 import { sha256 } from "../core/hash.ts";
 import { shown } from "../core/paths.ts";
 
-export const CLAIM = /^\.claim-([0-9a-f]{8})-(\d+)-(\w+)-\d+$/;
+const CLAIM = /^\.claim-([0-9a-f]{8})-(\d+)-(\w+)-\d+$/;
 const HOST = sha256(hostname()).slice(0, 8);
 let claims = 0;
 

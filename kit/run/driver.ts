@@ -80,6 +80,7 @@ export async function drive(bench: Bench, system: System, work: (driver: Driver)
     pacer: bench.pacerOf(system),
     purse,
     paid: isPaid(system),
+    replays: adapter.replays,
     dearest: 0,
   };
   // So that it is masked, whatever its name.

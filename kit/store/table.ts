@@ -85,7 +85,7 @@ export async function partsOf(parent: string, { name }: { name: string }): Promi
 }
 
 /** Reads a part at a time. A column that an older file lacks reads as null. */
-export async function* readParts<Row>(parent: string, table: Table<Row>): AsyncGenerator<Row[]> {
+async function* readParts<Row>(parent: string, table: Table<Row>): AsyncGenerator<Row[]> {
   for (const path of await partsOf(parent, table)) {
     const columns = await readColumns(path);
     const data = table.columns.map(({ name }) => columns.get(name));

@@ -122,7 +122,10 @@ function TierView({
             title: "Tokens a second",
             cell: (system) => <Figure text={number(system.tokens_per_s)} />,
           },
-          { title: "Trials a second", cell: (system) => <Figure text={number(system.trials_per_s)} /> },
+          {
+            title: "Trials a second, start-up included",
+            cell: (system) => <Figure text={number(system.trials_per_s)} />,
+          },
           { title: "Peak memory", cell: (system) => <Figure text={megabytes(system.peak_memory_mb)} /> },
           systems.some(({ load_ms }) => load_ms !== null) && {
             title: "Load time",
@@ -144,7 +147,7 @@ function MachineView({
   return (
     <Facts
       facts={[
-        ["Machine", name && <code>{name}</code>],
+        [started_at ? "Run of" : "Machine", name],
         ["Started", started_at && <Day date={started_at} />],
         ["Processor", `${machine.cpu}, ${plural(machine.cores, "core")}`],
         [
@@ -168,6 +171,8 @@ export async function hardwarePage(edition: Edition): Promise<IssuePage> {
   const { summary, manifest, lock } = edition;
   const measured = groupBy(summary.systems, (system) => system.hardware);
   const tiers = new Map([...TIERS, ...lock.spec.hardware].map((tier) => [tier.id, tier]));
+  const recorded = lock.spec.systems.flatMap(({ id, adapter }) => (adapter.type === "recorded" ? id : []));
+  const runs = [{ manifest, system: undefined }, ...ofKind(edition.records, "interim")];
   // Whatever ran on a machine without a GPU ran on a CPU, under whichever tier.
   const others = [...tiers.values()].filter(
     ({ id }) =>
@@ -184,14 +189,17 @@ export async function hardwarePage(edition: Edition): Promise<IssuePage> {
         ))}
         <Probes {...edition} />
         <h2 id="machine">The machine that ran the kit</h2>
-        {lock.spec.systems.some(({ adapter }) => adapter.type === "recorded") && (
-          <p class="note">Recorded outputs were made elsewhere. This machine only scored them.</p>
+        {recorded.length > 0 && (
+          <p class="note">The outputs of {recorded.join(", ")} were made elsewhere, and only scored here.</p>
         )}
-        {[manifest, ...ofKind(edition.records, "interim").map((entry) => entry.manifest)]
-          .flatMap((each) => [each, ...each.resumed])
-          .map((sitting) => (
-            <MachineView {...sitting} />
-          ))}
+        {runs.flatMap(({ manifest: each, system }) =>
+          [each, ...each.resumed].map((sitting, i) => (
+            <MachineView
+              {...sitting}
+              name={`${system ? `the interim entry ${system.id}` : "the issue"}${i > 0 ? ", continued" : ""}`}
+            />
+          )),
+        )}
         {manifest.machines && <h2 id="machines">The machines that ran the trials</h2>}
         {Object.entries(manifest.machines ?? {}).map(([name, machine]) => (
           <MachineView name={name} machine={machine} />

@@ -131,3 +131,10 @@ test("Krippendorff's alpha", () => {
     krippendorff([[1]]),
   ]).toEqual([1, null]);
 });
+
+test("a perfect class has Wilson's interval for its own few tasks", async () => {
+  const [expected, outputs] = ["pppppppnnnnnnnnnnnnnnnnnn", "pppppppnnnnnnnnnnnnnnnnnn"].map((text) => [...text]);
+  const { values } = await measure({ type: "classification", positive: "p" }, expected, outputs);
+  // 7 of 7 is 7 / (7 + 1.96²), where all 25 tasks would give 0.867.
+  expect(values.recall).toEqual({ value: 1, low: expect.closeTo(0.6457, 4), high: 1 });
+});

@@ -2,13 +2,13 @@ import { type Command, InvalidArgumentError } from "commander";
 import { action, type CodeFlags, NO_CODE, repeated, subcommand } from "../define.ts";
 
 interface Flags extends CodeFlags {
-  reason: string;
+  reason?: string;
   excludeTask?: string[];
   withdrawSystem?: string[];
   correctExpected?: [string, string][];
   correctScorer?: [string, string][];
   correctPrice?: [string, string][];
-  note?: boolean;
+  note?: boolean | string;
   modelLabelled?: boolean;
   dryRun?: boolean;
 }
@@ -25,13 +25,13 @@ export function erratum(program: Command): void {
     "kit erratum issue-1 --correct-price 'small={input: 1, output: 8}' --reason \"A typo.\" --dry-run",
   ];
   subcommand(program, "erratum <issue>", "append a correction; nothing published is rewritten", ...examples)
-    .requiredOption("--reason <text>", "why; it is published")
+    .option("--reason <text>", "why; it is published")
     .option("--exclude-task <id>", "leave a task out; repeat for more", repeated)
     .option("--correct-expected <task=answer>", "correct an answer (text, or a JSON list or object), and rescore", pair)
     .option("--correct-scorer <suite=yaml>", "correct a suite's scorer, and rescore", pair)
     .option("--correct-price <system=yaml>", "correct a price, and reprice", pair)
     .option("--withdraw-system <id>", "take a system out of the tables", repeated)
-    .option("--note", "change no number: the reason is the note")
+    .option("--note [text]", "change no number, and publish this note or the reason")
     .option("--model-labelled", "say that a model, and no person, judged the correction")
     .option("--dry-run", "show which numbers and ranks would move, and append nothing")
     .option(...NO_CODE)
@@ -55,7 +55,9 @@ export function erratum(program: Command): void {
         };
         if (Object.values(corrections).some(Boolean) === Boolean(flags.note))
           throw new KitError("Give a correction, such as --exclude-task, or else --note.");
-        const { reason, code, modelLabelled, dryRun } = flags;
+        const { note, code, modelLabelled, dryRun } = flags;
+        const reason = [typeof note === "string" && note, flags.reason].filter(Boolean).join(" ");
+        if (!reason) throw new KitError("Say why, with --reason TEXT. It is published.");
         const result = await erratum(
           { issue, reason, code, ...corrections, model_labelled: modelLabelled, dry_run: dryRun },
           effects,

@@ -19,10 +19,10 @@ function rowOf({ dir, started_at, finished_at, locked, selection, trials, tags, 
 
 export function runs(program: Command): void {
   subcommand(program, "runs [issue-or-folder]", "list the stored runs, latest first", "kit runs mine --run-tag nightly")
-    .option("--run-tag, --tag <tag>", "only the runs with this tag", repeated)
+    .option("--run-tag <tag>", "only the runs with this tag", repeated)
     .action(
-      action<{ tag?: string[] }, [string?]>(async ([issue], { tag }) => {
-        const found = await (await import("../../run/list.ts")).runs({ issue, tags: tag });
+      action<{ runTag?: string[] }, [string?]>(async ([issue], { runTag }) => {
+        const found = await (await import("../../run/list.ts")).runs({ issue, tags: runTag });
         const { table } = await import("../views/table.ts");
         const head = ["Run", "Started (UTC)", "State", "Trials", "Best", "Tags"];
         return {

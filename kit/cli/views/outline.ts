@@ -6,7 +6,7 @@ import type { Locked } from "../../lock/lock.ts";
 import { plural } from "../../stats/format.ts";
 import { blocks, lines } from "./table.ts";
 
-export function outlineView({ systems, tasks, axes, seeds, trials }: Outline): string {
+function outlineView({ systems, tasks, axes, seeds, trials }: Outline): string {
   const parts = [
     plural(systems, "system"),
     `${plural(tasks, "task")} on ${plural(Object.keys(axes).length, "axis", "axes")}`,

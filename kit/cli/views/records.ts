@@ -10,7 +10,7 @@ import { blocks, lines, table } from "./table.ts";
 export function recordView(record: IssueRecord): string {
   const due =
     record.kind === "challenge" ? ` Acknowledge it by ${record.acknowledge_by}, and resolve it by ${record.due}.` : "";
-  return `Appended the ${record.kind} as record ${record.number}, version ${record.version}.${due} Commit records/.`;
+  return `Appended the ${record.kind} as record ${record.number}, version ${record.version}.${due} Commit records/${record.kind === "interim" ? ", and the system's own files" : ""}.`;
 }
 
 export function amendmentView({ record, appended, moves }: Amendment, preview: boolean): string {

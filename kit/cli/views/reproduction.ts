@@ -35,7 +35,7 @@ export function reproductionView({ verdict, summary, published, systems, differe
   const troubled = systems.filter((system) => system.verdict !== "identical" && system.verdict !== "replayed");
   return blocks(
     summaryView(summary),
-    table([["Published / here", "Verdict", "Score", "p95", "Cost"], ...published.systems.map(row)], "ll"),
+    table([["Published / here", "Verdict", "Score", "p95", "Cost of all trials"], ...published.systems.map(row)], "ll"),
     examples.length > 0 && `${plural(differing, "trial differs", "trials differ")}:\n${listed(examples, 10)}`,
     lines(...troubled.map(({ id, verdict, reason }) => `${id} is ${verdict}: ${reason}`)),
     `Verdict: ${verdict} (${MEANINGS[verdict]}${published.partial ? ", in the part that was run" : ""})`,

@@ -18,8 +18,37 @@ export const isRate = (name: string) => /^(precision|recall|f1|ndcg|map|roc_auc)
 // Some of these take logarithms, whose last bits differ between engines.
 const rounded = (value: number) => Number(value.toPrecision(9));
 
+/** How many independent units a rate rests on: for a class's precision, say, only those that were given that class. */
+function unitsBehind(name: string, units: TaskResult<Trial>[][], positive: string | undefined): number {
+  const count = (counts: (trial: Trial) => boolean) =>
+    sum(units, (unit) => Number(unit.some(({ trials }) => trials.some(counts))));
+  const [, measure, macro] = /^(precision|recall|f1)(_macro)?$/.exec(name) ?? [];
+  const sizeOf = (kind: string | null | undefined) =>
+    Math.max(
+      1,
+      count(
+        ({ label, prediction }) =>
+          (measure !== "precision" && label === kind) || (measure !== "recall" && prediction === kind),
+      ),
+    );
+  if (macro) {
+    // Kish's effective size, as for a composite.
+    const classes = new Set(units.flat().map(({ trials }) => trials[0]!.label));
+    return classes.size ** 2 / sum(classes, (kind) => 1 / sizeOf(kind));
+  }
+  if (measure) return sizeOf(positive);
+  if (name !== "roc_auc") return units.length;
+  const positives = count(({ label, prediction }) => label === (positive ?? prediction));
+  return Math.max(1, Math.min(positives, units.length - positives));
+}
+
 /** These metrics are no sums, so each resample weighs the trials anew. A task's seeds share its weight. */
-function resampled(system: string, tasks: TaskResult<Trial>[], measures: Measure[]): Record<string, Estimate | null> {
+function resampled(
+  system: string,
+  tasks: TaskResult<Trial>[],
+  measures: Measure[],
+  positive?: string,
+): Record<string, Estimate | null> {
   const strata = stratify(tasks).map(({ key, clusters }) => ({
     clusters,
     generator: seeded(system, key ?? 0),
@@ -51,7 +80,10 @@ function resampled(system: string, tasks: TaskResult<Trial>[], measures: Measure
     values.map(([name, value], m) => {
       if (!Number.isFinite(value) || replicates[m]!.length < 2) return [name, null];
       const found = percentileInterval(value, Float64Array.from(replicates[m]!));
-      const { low, high } = found.high - found.low < 1e-10 && isRate(name) ? wilson(found.value, units.length) : found;
+      const { low, high } =
+        found.high - found.low < 1e-10 && isRate(name)
+          ? wilson(found.value, unitsBehind(name, units, positive))
+          : found;
       return [name, { value: rounded(value), low: rounded(low), high: rounded(high) }];
     }),
   );
@@ -88,7 +120,12 @@ export function metricsOf(
       const curves = forecasts.length > 0 && curvesOf(forecasts);
       return [
         group,
-        { unanswered, values: resampled(system, own, measures), confusion: confusion(rows, metrics), ...curves },
+        {
+          unanswered,
+          values: resampled(system, own, measures, metrics.positive),
+          confusion: confusion(rows, metrics),
+          ...curves,
+        },
       ];
     }),
   );
