@@ -1,5 +1,6 @@
 import type { Target } from "../../spec/issue.ts";
 import type { Trial } from "../../spec/trial.ts";
+import type { Effects } from "../core/effects.ts";
 import { KitError } from "../core/error.ts";
 import { didYouMean, listed, quote } from "../core/text.ts";
 import { isTarget, readTarget } from "../editorial/show.ts";
@@ -59,6 +60,8 @@ export interface Compared {
 interface Side {
   run: StoredRun;
   systems: Map<string, Trial[]>;
+  /** Whether one system was asked for by name. */
+  named?: boolean;
 }
 
 async function sideOf(ref: string, cwd: string | undefined, read: Map<string, StoredRun>): Promise<Side> {
@@ -73,7 +76,7 @@ async function sideOf(ref: string, cwd: string | undefined, read: Map<string, St
   if (cut === undefined) return { run, systems };
   const id = ref.slice(cut + 1);
   if (!systems.has(id)) throw new KitError(`${target} has no system ${quote(id)}.${didYouMean(id, systems.keys())}`);
-  return { run, systems: new Map([[id, systems.get(id)!]]) };
+  return { run, systems: new Map([[id, systems.get(id)!]]), named: true };
 }
 
 function matched(a: Side, b: Side): [string, string][] {
@@ -151,11 +154,13 @@ function pairUp(a: Side, b: Side, skipChanged = false): Pick<Compared, "pairs" |
 }
 
 /** Pairs two runs, issues or systems task by task, and holds the second to its targets. */
-export async function compare(options: CompareOptions): Promise<Compared> {
+export async function compare(options: CompareOptions, effects: Effects = {}): Promise<Compared> {
   const read = new Map<string, StoredRun>();
   const a = await sideOf(options.a, options.cwd, read);
   const b = options.b === undefined ? a : await sideOf(options.b, options.cwd, read);
-  const wanted = [...(b.run.lock.spec.targets ?? []), ...(options.targets ?? [])];
+  const wanted = [...(b.run.lock.spec.targets ?? []), ...(options.targets ?? [])].filter(
+    ({ system }) => !b.named || system === undefined || b.systems.has(system),
+  );
   if (a === b && wanted.length === 0)
     throw new KitError("Give a second issue, run or system to compare with, or a --target to check.");
   const { pairs, changed_tasks } = a === b ? { pairs: [], changed_tasks: [] } : pairUp(a, b, options.skip_changed);
@@ -164,6 +169,7 @@ export async function compare(options: CompareOptions): Promise<Compared> {
       ? checkTargets(
           summaryOf(b.run).systems.filter(({ id }) => b.systems.has(id)),
           wanted,
+          effects,
         )
       : [];
   const regression = pairs.some(({ differences }) =>

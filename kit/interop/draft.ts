@@ -64,12 +64,20 @@ function addTasks(spec: Document, files: Files, found: Findings, draft: Issue | 
       path,
       chain(earlier, tasks, (each) => (Array.isArray(each) ? found.texts.get(each[1].index) : draft!.tasks.read(each))),
     );
-    const { provenance, metrics } = found.known.suites?.find((suite) => suite.id === name) ?? {};
+    const { axis: usual, provenance, metrics } = found.known.suites?.find((suite) => suite.id === name) ?? {};
     if (earlier.length === 0)
-      append(spec, "suites", { id, path, provenance, metrics, scorer: found.known.scorer ?? { type: "recorded" } });
+      append(spec, "suites", {
+        id,
+        path,
+        axis: usual,
+        provenance,
+        metrics,
+        scorer: found.known.scorer ?? { type: "recorded" },
+      });
     if (!spec.has("axes") && !found.known.axes) continue;
     for (const [, { index }] of tasks) {
-      const axis = found.texts.get(index).axis ?? id;
+      const axis =
+        found.texts.get(index).axis ?? usual ?? (found.known.axes?.length === 1 ? found.known.axes[0]!.id : id);
       if (!axes.has(axis)) append(spec, "axes", found.known.axes?.find((each) => each.id === axis) ?? { id: axis });
       axes.add(axis);
     }

@@ -40,7 +40,9 @@ export class Findings implements Intake {
   readonly rows = new Spool<RecordedRow>();
   readonly files: Record<string, string> = {};
   readonly caveats = new Set<string>();
+  readonly notes = new Set<string>();
   known: Outline = {};
+  hasOutputs = false;
   readonly #headlines: Headline[] = [];
   readonly #tallies = new Map<string, Tally>();
   readonly #suite: string | undefined;
@@ -76,6 +78,7 @@ export class Findings implements Intake {
     if (rows.has(`${seed} ${id}`))
       this.faults.add(place, `a second result of ${quote(system)} on ${quote(id)}. Tell repeats apart by "seed".`);
     rows.set(`${seed} ${id}`, this.rows.add({ ...row.value, system: undefined }));
+    this.hasOutputs ||= (trial.output ?? trial.transcript) !== undefined;
     this.#count(system, own, row.value);
   }
 
@@ -103,6 +106,10 @@ export class Findings implements Intake {
 
   caveat(text: string): void {
     this.caveats.add(text);
+  }
+
+  warn(text: string): void {
+    this.notes.add(text);
   }
 
   outline(outline: Outline): void {

@@ -3,16 +3,15 @@ import { join, resolve } from "node:path";
 import type { Effects } from "../core/effects.ts";
 import { EXIT, explained, KitError } from "../core/error.ts";
 import { shown } from "../core/paths.ts";
-import { describe } from "../core/problems.ts";
 import { isPublished } from "../editorial/results.ts";
 import { readDraft } from "../issue/issue.ts";
 import { hint, LOCK_FILE, newPlace, requireWritable, SPEC_FILE } from "../issue/locate.ts";
-import { scorers } from "../scorers/registry.ts";
 import { addToDraft } from "./draft.ts";
 import { Findings } from "./findings.ts";
 import type { Headline } from "./importer.ts";
 import { importers } from "./importers/registry.ts";
 import { optionsOf } from "./options.ts";
+import { checkScoring } from "./scoring.ts";
 
 export interface ImportOptions {
   format: string;
@@ -63,8 +62,7 @@ export async function importResults(options: ImportOptions, effects: Effects = {
     throw new KitError(
       [`${shown(path)} holds no trials. Check that its tool logged each sample.`, ...found.caveats].join("\n"),
     );
-  for (const problem of (found.known.scorer && scorers.resolve(found.known.scorer, []).problems) ?? [])
-    found.faults.add("--scorer", describe(problem));
+  checkScoring(found, draft, found);
   if (Object.keys(found.files).length === 0) await found.source(path);
   const headlines = found.reconcile();
   const systems = [...found.systems.keys()].map((id, _, all) =>
@@ -79,7 +77,7 @@ export async function importResults(options: ImportOptions, effects: Effects = {
   });
 
   // Reading it back tells which system lacks which trials.
-  const warnings = [...caveats];
+  const warnings = [...caveats, ...found.notes];
   await open({ warn: (text) => warnings.push(text) });
   if (existsSync(join(place.dir, LOCK_FILE)))
     warnings.push(`Its lock no longer holds. Renew it with ${hint("lock", place)}.`);

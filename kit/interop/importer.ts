@@ -40,6 +40,8 @@ export interface Intake {
   headline(stated: Headline): void;
   /** Something amiss, which is warned of now and printed on the report. */
   caveat(text: string): void;
+  /** Something for the editor alone. */
+  warn(text: string): void;
   outline(outline: Outline): void;
   /** Records the hash of a file, or of a folder's files, that was read. */
   source(path: string): Promise<void>;

@@ -128,6 +128,7 @@ class Coordinator {
       issue: issue.name,
       lock_hash: issue.lock.hash,
       kit_version: KIT_VERSION,
+      cache: issue.spec.run.cache,
       due,
     };
     await this.#redis

@@ -28,6 +28,7 @@ export const notice = z.object({
   issue: z.string(),
   lock_hash: sha256,
   kit_version: z.string(),
+  cache: z.boolean().optional(),
   /** The systems that have work left, each with the index of its queue. */
   due: z.array(z.object({ system: z.string(), index: count, hardware: z.string().nullable(), paced: z.boolean() })),
 });

@@ -60,6 +60,9 @@ test("noise passes; a missed, unknown or mistyped target does not", async () => 
     code: 1,
     stdout: expect.stringMatching(/<= 150 +200 +missed/),
   });
+  expect((await gate("--target", "failures.wrong_anser<=0")).stderr).toContain('"failures.wrong_answer"');
+  const absent = { metric: "pass_at_1", min: 0, system: "not-run" };
+  expect(await compare({ a: "demo", cwd: p.root, targets: [absent] })).toMatchObject({ passed: false });
   expect((await gate("--target", "peak_memory_mb<=150")).code).toBe(1);
   expect(await gate("--target", "axes.frist>=0.5")).toMatchObject({
     code: 2,

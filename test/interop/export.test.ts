@@ -6,7 +6,7 @@ import { chromium } from "playwright-core";
 import { compile } from "vega-lite";
 import { beforeAll, expect, test } from "vitest";
 import { parse } from "yaml";
-import { erratum, exportResults, importResults, run, show } from "../../kit/index.ts";
+import { compare, erratum, exportResults, importResults, run, show } from "../../kit/index.ts";
 import { readTable, TRIALS } from "../../kit/store/table.ts";
 import { CHROMIUM } from "../support/browser.ts";
 import { failure, project, range } from "../support/project.ts";
@@ -73,6 +73,7 @@ test("JSON Lines, imported again, gives the same figures, errata applied", async
   ]);
   expect({ ...summary, systems: [] }).toMatchObject({ comparisons, weights, title });
   expect(summary.systems).toEqual(systems);
+  expect(await compare({ a: "demo", b: "again", cwd: p.root })).toMatchObject({ regression: false, changed_tasks: [] });
 });
 
 test("JSON has every trial, and CSV keeps formulas as text", async () => {

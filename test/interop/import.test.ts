@@ -172,3 +172,19 @@ test("the manual's commands for newcomers from other tools end in a published is
   });
   expect((await p.kit("import", "promptfoo", "results.json", "--into", "mine")).stderr).toContain("is published");
 });
+
+test("a table that its tasks' scorer cannot score is refused whole, and unread columns are named", async () => {
+  const p = project();
+  expect((await failure(bring(p, "table", { "a.csv": "task_id,output\n1,a\n" }))).message).toMatch(
+    /a.csv:2: the task "1" .*--fields/,
+  );
+  expect(p.exists("issue.yaml")).toBe(false);
+  const { warnings } = await bring(p, "table", { "a.csv": "task_id,output,expected,verdict\n1,a,a,TRUE\n" });
+  expect(warnings.join()).toMatch(/not read: verdict.*scored by exact/);
+  expect((await failure(bring(p, "table", { "b.csv": "task_id,passed\n1,true\n" }))).message).toContain(
+    "has scores and no outputs",
+  );
+  expect((await bring(p, "table", { "c.csv": "task_id,output,passed\n1,b,true\n" })).warnings.join()).toContain(
+    "own scores are not used",
+  );
+});

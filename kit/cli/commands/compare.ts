@@ -29,10 +29,10 @@ export function compare(program: Command): void {
     .option("--skip-changed", "leave out the tasks whose hashes differ")
     .option("--markdown", "print Markdown")
     .action(
-      action<Flags, [string, string?]>(async ([a, b], { target, skipChanged, markdown }) => {
+      action<Flags, [string, string?]>(async ([a, b], { target, skipChanged, markdown }, effects) => {
         const { compare } = await import("../../compare/compare.ts");
         const { comparisonBlocks } = await import("../../compare/blocks.ts");
-        const result = await compare({ a, b, targets: target, skip_changed: skipChanged });
+        const result = await compare({ a, b, targets: target, skip_changed: skipChanged }, effects);
         const render = markdown
           ? (await import("../../stats/blocks.ts")).asMarkdown
           : (await import("../views/table.ts")).asText;

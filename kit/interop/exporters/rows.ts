@@ -17,6 +17,7 @@ async function* rowsOf(source: Exportable): AsyncGenerator<Record<string, unknow
       tags: parsed(trial.tags),
       input: task?.input ?? null,
       expected: task?.expected ?? null,
+      task: task ? { ...task, id: undefined, input: undefined, expected: undefined } : null,
       ...output,
       data: parsed(output.data),
       transcript: parsed(output.transcript),
@@ -34,7 +35,7 @@ async function outlineOf(source: Exportable): Promise<Outline> {
     title,
     axes,
     hardware,
-    suites: suites.map(({ id, provenance, metrics }) => ({ id, provenance, metrics })),
+    suites: suites.map(({ id, axis, provenance, metrics }) => ({ id, axis, provenance, metrics })),
     systems: systems.map(({ id, hardware, price, snapshot }) => ({ id, hardware, price, snapshot })),
   };
 }

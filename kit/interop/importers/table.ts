@@ -7,6 +7,7 @@ import { shown } from "../../core/paths.ts";
 import { Faults } from "../../core/problems.ts";
 import { quote } from "../../core/text.ts";
 import { fieldPicker, hintsFor, type Shape } from "../../tasks/fields.ts";
+import { folded } from "../../tasks/formats/row.ts";
 import { readRows } from "../../tasks/rows.ts";
 import { defineImporter, type FoundTask, type FoundTrial, type Outline } from "../importer.ts";
 import { shaped, stemOf } from "../source.ts";
@@ -34,66 +35,70 @@ function carriedFrom(row: Raw, place: string, ranking: boolean): Partial<FoundTr
   return { carried, ...(priced && { cost_usd: undefined }) };
 }
 
+function taskOf(row: Raw, id: unknown, suite: string, whole: unknown): FoundTask {
+  // An export has the task as it was hashed, less what only its own issue can serve.
+  const { scorer, files, workspace, ...rest } = isRecord(whole) ? whole : {};
+  const keys = isRecord(whole) ? (["input", "expected", "suite"] as const) : TASK_COLUMNS;
+  const columns = Object.fromEntries(keys.map((key) => [key, row[key]]));
+  // The intake checks it against the schema.
+  return { ...rest, ...columns, id: String(id), suite: String(row.suite ?? suite) };
+}
+
+function unreadIn(columns: Set<string>, fields: Record<string, string | undefined>): string[] {
+  const read = new Set(["id", ...hintsFor(SHAPE, fields).columns!].map(folded));
+  return [...columns].filter((name) => !read.has(folded(name)));
+}
+
 export const table = defineImporter({
   type: "table",
   options: z.strictObject({ fields: fieldMap(KEYS).optional(), scorer: z.string().optional() }),
   async read(path, { fields = {}, scorer }, intake) {
     const faults = new Faults();
-    const pick = fieldPicker(SHAPE, fields, (text) => intake.caveat(`${shown(path)}: ${text}`));
-    const unseen = new Set(Object.keys(fields));
+    const pick = fieldPicker(SHAPE, fields, (text) => intake.warn(`${shown(path)}: ${text}`));
+    const [columns, keys] = [new Set<string>(), new Set<string>()];
     let outline: Outline | undefined;
-    let scores = false;
     for await (const { value, place, name } of readRows(path, shown(path), faults, hintsFor(SHAPE, fields))) {
       if (!isRecord(value)) {
         faults.add(place, `a row must be an object, not ${quote(value)}.`);
         continue;
       }
-      const exported = "task_sha" in value && "cost_basis" in value;
-      if (exported && isRecord(value.issue)) outline ??= value.issue;
+      if ("task_sha" in value && isRecord(value.issue)) outline ??= value.issue;
       const row = pick(value, (text) => faults.add(place, text));
-      for (const key of unseen) if (key in row) unseen.delete(key);
-      const {
-        task_id = name ?? value.id,
-        suite = stemOf(path),
-        input,
-        expected,
-        tags,
-        axis,
-        cluster,
-        difficulty,
-        provenance,
-        ...trial
-      } = row;
-      if (task_id === undefined) {
+      for (const column in value) columns.add(column);
+      for (const key in row) keys.add(key);
+      const id = row.task_id ?? name ?? value.id;
+      if (id === undefined) {
         faults.add(
           place,
           `task_id is missing. Name its column with --fields task_id=COLUMN: this row has ${Object.keys(value).join(", ")}.`,
         );
         continue;
       }
-      if (typeof trial.score === "boolean") trial.score = Number(trial.score);
-      scores ||= (trial.score ?? trial.passed) !== undefined;
-      const ranking = outline?.suites?.some(({ id, metrics }) => id === suite && metrics?.type === "ranking") ?? false;
-      // The intake checks these against their schemas.
-      const task = {
-        id: String(task_id),
-        suite,
-        input,
-        expected,
-        tags,
-        axis,
-        cluster,
-        difficulty,
-        provenance,
-      } as FoundTask;
+      // An export's expected answer keeps its type.
+      if (outline) row.expected = value.expected ?? undefined;
+      if (typeof row.score === "boolean") row.score = Number(row.score);
+      const task = taskOf(row, id, stemOf(path), outline && value.task);
+      const trial = Object.fromEntries(
+        RECORDED_KEYS.flatMap((key) => (key !== "task_id" && key in row ? [[key, row[key]]] : [])),
+      );
+      const ranking =
+        outline?.suites?.some((suite) => suite.id === task.suite && suite.metrics?.type === "ranking") ?? false;
       intake.trial(place, task, { system: stemOf(path), ...trial, ...(outline && carriedFrom(value, place, ranking)) });
-      if (exported && !outline) {
-        intake.caveat("The export's first row is missing, or it is not JSON Lines, so its axes weigh the same.");
-      }
     }
-    for (const key of unseen)
-      faults.add(shown(path), `no row has the column ${quote(fields[key as never])}. Check --fields.`);
+    for (const [key, column] of Object.entries(fields))
+      if (!keys.has(key)) faults.add(shown(path), `no row has the column ${quote(column)}. Check --fields.`);
     faults.throwIfAny();
-    intake.outline({ ...outline, scorer: { type: scorer ?? (scores ? "recorded" : "exact") } });
+
+    const type = scorer ?? (keys.has("score") || keys.has("passed") || outline ? "recorded" : "exact");
+    const unread = outline ? [] : unreadIn(columns, fields);
+    if (columns.has("task_sha") && !outline)
+      intake.warn(
+        "Only a whole JSON Lines export comes back exactly. Here the axes weigh the same, and text stays as the file has it.",
+      );
+    else if (unread.length > 0)
+      intake.warn(`${shown(path)}: not read: ${unread.join(", ")}. --fields maps a column to a key.`);
+    if (type !== "recorded" && scorer === undefined)
+      intake.warn(`${shown(path)} has no score, so new tasks are scored by ${type}. --scorer names another.`);
+    intake.outline({ ...outline, scorer: { type } });
   },
 });
