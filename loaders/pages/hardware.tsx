@@ -123,7 +123,7 @@ function TierView({
             cell: (system) => <Figure text={number(system.tokens_per_s)} />,
           },
           {
-            title: "Trials a second, start-up included",
+            title: "Trials a second",
             cell: (system) => <Figure text={number(system.trials_per_s)} />,
           },
           { title: "Peak memory", cell: (system) => <Figure text={megabytes(system.peak_memory_mb)} /> },

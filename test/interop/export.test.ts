@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { parse as parseCsv } from "csv-parse/sync";
 import MarkdownIt from "markdown-it";
 import { chromium } from "playwright-core";
+import { logger } from "vega";
 import { compile } from "vega-lite";
 import { beforeAll, expect, test } from "vitest";
 import { parse } from "yaml";
@@ -100,7 +101,9 @@ test("charts are Vega-Lite and SVG, and a folder that holds something is not ove
     expect.arrayContaining(["leaderboard.vl.json", "cost.vl.json", "confusion.vl.json"]),
   );
   for (const name of readdirSync(dir))
-    expect(compile(JSON.parse(readFileSync(join(dir, name), "utf8"))).spec).toHaveProperty("marks");
+    expect(compile(JSON.parse(readFileSync(join(dir, name), "utf8")), { logger: logger(0) }).spec).toHaveProperty(
+      "marks",
+    );
   expect(readFileSync(join(await out("svg"), "leaderboard.svg"), "utf8")).toMatch(/^<svg.*>timed</s);
   expect((await failure(out("svg"))).message).toContain("is not empty");
 });
