@@ -25,11 +25,17 @@ interface Kind {
   count: number;
 }
 
+function isOfKind(columns: Float64Array[], unit: number, { values }: Kind): boolean {
+  for (let c = 0; c < columns.length; c++) if (columns[c]![unit] !== values[c]) return false;
+  return true;
+}
+
 function distinctUnits(columns: Float64Array[]): Kind[] | null {
   const kinds: Kind[] = [];
   for (let unit = 0; unit < columns[0]!.length; unit++) {
-    const kind = kinds.find(({ values }) => columns.every((column, c) => column[unit] === values[c]));
-    if (kind) kind.count++;
+    let k = 0;
+    while (k < kinds.length && !isOfKind(columns, unit, kinds[k]!)) k++;
+    if (k < kinds.length) kinds[k]!.count++;
     else if (kinds.push({ values: columns.map((column) => column[unit]!), count: 1 }) > MOST_DISTINCT) return null;
   }
   return kinds;

@@ -52,14 +52,23 @@ export interface Total {
   replicates: Float64Array;
 }
 
+function columnOf<T>(clusters: T[][], measure: (task: T) => number): Float64Array {
+  const column = new Float64Array(clusters.length);
+  for (let unit = 0; unit < clusters.length; unit++) {
+    const tasks = clusters[unit]!;
+    for (let t = 0; t < tasks.length; t++) column[unit]! += measure(tasks[t]!);
+  }
+  return column;
+}
+
 /** Sums each measure over the tasks, as observed and in each resample. All measures share the same resamples. */
 export function resampleTotals<T>(system: string, strata: Stratum<T>[], measures: ((task: T) => number)[]): Total[] {
   const totals = measures.map(() => ({ value: 0, replicates: new Float64Array(RESAMPLES) }));
   for (const { key, clusters } of strata) {
-    const columns = measures.map((measure) => Float64Array.from(clusters, (cluster) => sum(cluster, measure)));
+    const columns = measures.map((measure) => columnOf(clusters, measure));
     resampleSums(columns, seeded(system, key ?? 0)).forEach((sums, c) => {
       const total = totals[c]!;
-      total.value += sum(columns[c]!, Number);
+      total.value += columns[c]!.reduce((all, value) => all + value, 0);
       for (let r = 0; r < RESAMPLES; r++) total.replicates[r]! += sums[r]!;
     });
   }

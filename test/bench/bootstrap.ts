@@ -36,7 +36,7 @@ export async function bootstrap() {
     report(`Interval, ${kind}, SciPy`, said(theirs));
     report(
       `Interval, ${kind}, kit`,
-      `${said(ours)}; ${(theirs.cpu / ours.cpu).toFixed(1)} times faster`,
+      `${said(ours)}; ${(theirs.cpu / ours.cpu).toFixed(1)} times faster; the tenth takes ${ours.warm.toPrecision(2)} s`,
       `${target} times`,
       theirs.cpu >= target * ours.cpu,
     );

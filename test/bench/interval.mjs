@@ -1,12 +1,13 @@
-// Times one interval, cold, on the scores in a file.
+// Times an interval on the scores in a file: the first of a process, and the tenth.
 import { readFileSync } from "node:fs";
 import { rateInterval } from "../../dist/kit/stats/interval.js";
 import { resampleRate } from "../../dist/kit/stats/strata.js";
 
-const scores = JSON.parse(readFileSync(process.argv[2], "utf8"));
-const before = process.cpuUsage();
-const { low, high } = rateInterval(
-  resampleRate("system", [{ key: "axis", clusters: scores.map((score) => [score]) }], Number),
-);
-const { user, system } = process.cpuUsage(before);
-console.log(JSON.stringify({ cpu: (user + system) / 1e6, low, high }));
+const strata = [{ key: "axis", clusters: JSON.parse(readFileSync(process.argv[2], "utf8")).map((score) => [score]) }];
+const all = Array.from({ length: 10 }, () => {
+  const before = process.cpuUsage();
+  const interval = rateInterval(resampleRate("system", strata, Number));
+  const { user, system } = process.cpuUsage(before);
+  return { ...interval, cpu: (user + system) / 1e6 };
+});
+console.log(JSON.stringify({ ...all[0], warm: all[9].cpu }));

@@ -11,7 +11,8 @@ export function meansOf(columns: Record<string, number[]>): Measure {
   return (weights) => {
     const means: Record<string, number> = {};
     for (const [name, values] of named) {
-      let [total, weight] = [0, 0];
+      let total = 0;
+      let weight = 0;
       for (let i = 0; i < values.length; i++) {
         if (Number.isNaN(values[i])) continue;
         total += weights[i]! * values[i]!;

@@ -32,15 +32,24 @@ export function probabilistic(forecasts: Forecast[], size: number): Measure {
   }
   const means = meansOf({ brier, log_loss });
   const bins = Int32Array.from(forecasts, ({ p }) => binOf(p));
+  // As columns, since the loop below runs for each resample.
+  const places = Int32Array.from(forecasts, ({ at }) => at);
+  const outcomes = Uint8Array.from(forecasts, ({ happened }) => Number(happened));
+  const misses = Float64Array.from(forecasts, ({ p, happened }) => p - Number(happened));
+  const tied = Uint8Array.from(forecasts, ({ p }, i) => Number(forecasts[i + 1]?.p === p));
   return (weights) => {
     const gaps = new Float64Array(BINS);
-    let [area, positives, negatives, tiedPositives, tiedNegatives] = [0, 0, 0, 0, 0];
-    for (let i = 0; i < forecasts.length; i++) {
-      const { at, p, happened } = forecasts[i]!;
-      gaps[bins[i]!]! += weights[at]! * (p - Number(happened));
-      if (happened) tiedPositives += weights[at]!;
-      else tiedNegatives += weights[at]!;
-      if (forecasts[i + 1]?.p === p) continue;
+    let area = 0;
+    let positives = 0;
+    let negatives = 0;
+    let tiedPositives = 0;
+    let tiedNegatives = 0;
+    for (let i = 0; i < places.length; i++) {
+      const weight = weights[places[i]!]!;
+      gaps[bins[i]!]! += weight * misses[i]!;
+      tiedPositives += weight * outcomes[i]!;
+      tiedNegatives += weight * (1 - outcomes[i]!);
+      if (tied[i]) continue;
       // A tie between a positive and a negative counts half.
       area += tiedPositives * (negatives + tiedNegatives / 2);
       positives += tiedPositives;

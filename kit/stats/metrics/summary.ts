@@ -69,7 +69,7 @@ function resampled(
     let first = 0;
     for (const { generator, picks } of strata) {
       fillPicks(generator, picks, picks.length);
-      for (const pick of picks) counts[first + pick]!++;
+      for (let i = 0; i < picks.length; i++) counts[first + picks[i]!]!++;
       first += picks.length;
     }
     for (let i = 0; i < base.length; i++) weights[i] = base[i]! * counts[unitOf[i]!]!;
