@@ -1,4 +1,5 @@
 import { cpSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { readRun } from "../../kit/index.ts";
 import { modelServer } from "../support/model-server.ts";
@@ -48,7 +49,13 @@ async function setUp({ tasks = 60, script = answer, systems = undefined, ...more
 
 describe.skipIf(!REDIS)("a run on a queue", () => {
   test("outlives a worker, the coordinator and Redis, and equals a single machine's", async () => {
-    const { p, server, redis, coordinator, worker } = await setUp({ tasks: 150 });
+    // Later calls are held until Redis has restarted, so that the run cannot end before its last fault.
+    let restarted = false;
+    const script = async (seen) => {
+      while (seen.count > 300 && !restarted) await sleep(20);
+      return answer(seen);
+    };
+    const { p, server, redis, coordinator, worker } = await setUp({ tasks: 150, script });
     const calls = (n) => until(() => server.requests.length >= n);
     const [doomed, first] = [worker("left"), coordinator()];
     await calls(40);
@@ -60,9 +67,10 @@ describe.skipIf(!REDIS)("a run on a queue", () => {
     await first;
     const second = coordinator();
     await until(() => second.sofar.stderr.includes("Handing"));
-    await calls(server.requests.length + 1);
+    await calls(301);
     await redis.kill();
     await redis.start();
+    restarted = true;
     const result = await second;
     expect(result.code, result.stderr).toBe(0);
 
